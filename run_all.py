@@ -1,0 +1,81 @@
+"""Run the notebooks and report which published claims hold. `python run_all.py --help` lists the options.
+
+This script only finds or makes an environment; `wtfd run` does the work.
+"""
+
+import hashlib
+import os
+import re
+import signal
+import subprocess
+import sys
+from importlib import metadata
+from pathlib import Path
+
+if sys.version_info < (3, 11):
+    sys.exit(f"wtfd needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+
+import tomllib
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+VENV_PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def missing_dependencies() -> list[str]:
+    def release(version: str) -> list[int]:
+        return [int(part) for part in re.findall(r"\d+", version)]
+
+    missing = []
+    for requirement in tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]:
+        name, oldest = requirement.split(">=")
+        try:
+            if release(metadata.version(name)) < release(oldest):
+                missing.append(requirement)
+        except metadata.PackageNotFoundError:
+            missing.append(name)
+    return missing
+
+
+def prepare_venv(missing: list[str], for_tests: bool) -> None:
+    # The stamp is written last, so an install that was cut short, or whose pins have changed, is done again.
+    pins = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
+    wanted = hashlib.sha256(pins + os.fsencode(ROOT)).hexdigest()
+    stamp = VENV / "wtfd-installed"
+    installed = stamp.read_text() if stamp.is_file() and VENV_PYTHON.exists() else ""
+    if installed == wanted + "[test]" or (installed == wanted and not for_tests):
+        return
+    extra = "[test]" if for_tests else ""
+    print(f"This Python lacks {', '.join(missing)}.\nInstalling the pinned versions into {VENV} ...", flush=True)
+    steps = [[str(VENV_PYTHON), "-m", "pip", "install", "--quiet", "-c", "constraints.txt", "-e", "." + extra]]
+    if not (VENV_PYTHON.exists() and any(VENV_PYTHON.parent.glob("pip*"))):
+        steps.insert(0, [sys.executable, "-m", "venv", str(VENV)])
+    for step in steps:
+        if subprocess.call(step, cwd=ROOT):
+            sys.exit(f"Could not set up {VENV}: `{' '.join(step[1:4])}` failed, for the reason above.")
+    stamp.write_text(wanted + extra)
+    print("Installed.", flush=True)
+
+
+def main() -> int:
+    arguments = ["run", *sys.argv[1:]]
+    missing = missing_dependencies()
+    if not missing:
+        from wtfd_lib.runner.cli import main as wtfd
+
+        return wtfd(arguments)
+    prepare_venv(missing, "--test" in arguments)
+    command = [str(VENV_PYTHON), "-m", "wtfd_lib", *arguments]
+    if os.name != "nt":
+        os.execv(command[0], command)
+    # Windows cannot replace a process. Ctrl-C reaches the child too, so wait while it cleans up.
+    child = subprocess.Popen(command)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    return child.wait()
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main())
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,57 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+
+PARAMETERS = """\
+size: int = 2  # how many; at least 1
+rate: float | None = None
+loud: bool = False
+kind: str = "a"  # which; one of a, b
+label: str = "plain"
+"""
+CLAIM = """\
+import wtfd_lib as wtfd
+claims = wtfd.Claims()
+claims.add(label, published="2", measured=[size], rule=wtfd.at_most(2))
+claims"""
+
+
+class Project:
+    """A copy of the project, in an awkward folder, with small notebooks in place of the real ones."""
+
+    def __init__(self, root, folder):
+        self.folder, self.results = folder, folder / "results"
+        shutil.copytree(root / "wtfd_lib", folder / "wtfd_lib")
+        for name in ("run_all.py", "pyproject.toml", "constraints.txt"):
+            shutil.copy(root / name, folder)
+        (folder / "notebooks").mkdir()
+        self.add("01_first", "print(repr((size, rate, loud)))", CLAIM)
+
+    def add(self, name, *sources):
+        cells = [new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]}), *map(new_code_cell, sources)]
+        metadata = {
+            "kernelspec": {"name": "not-installed", "display_name": "Elsewhere", "language": "python"},
+            "wtfd": {"profiles": {"full": {"size": 50, "rate": 0.5}}},
+        }
+        nbformat.write(new_notebook(cells=cells, metadata=metadata), self.folder / f"notebooks/{name}.ipynb")
+
+    def start(self, *arguments):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        environment = os.environ | {"MPLBACKEND": "Agg"}
+        return subprocess.Popen([sys.executable, "run_all.py", *arguments], cwd=self.folder, env=environment, **pipes)
+
+    def run(self, *arguments):
+        process = self.start(*arguments)
+        output = process.communicate(timeout=300)[0]
+        assert "Traceback" not in output
+        return process.returncode, output
+
+
+@pytest.fixture
+def project(root, tmp_path):
+    return Project(root, tmp_path / "my {wind} café")

@@ -1,0 +1,3 @@
+from wtfd_lib.runner.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,24 @@
+"""The notebooks and data that come with the project."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from wtfd_lib.checks import check_choice
+
+PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries them inside the package; a checkout has them beside it.
+HOME = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parent
+NOTEBOOKS, DATA = HOME / "notebooks", HOME / "data"
+
+
+def published(table: str) -> pd.DataFrame:
+    """One of the papers' tables from data/published, such as "bakdi2019_table4". Its first lines give the source."""
+    folder = DATA / "published"
+    check_choice("table", table, sorted(path.stem for path in folder.glob("*.csv")))
+    return pd.read_csv(folder / f"{table}.csv", comment="#")
+
+
+def example_recording() -> Path:
+    """The path of a small simulated recording; data/README.md says what happens in it."""
+    return DATA / "example_recording.csv"

@@ -1,0 +1,19 @@
+"""Decompositions whose results do not depend on the linear algebra library."""
+
+import numpy as np
+
+RANK_TOLERANCE = 1e-12  # eigenvalues below this share of the largest are rounding error
+
+
+def signs(vectors: np.ndarray) -> np.ndarray:
+    """The sign of each column's largest entry. Rounding makes the first of two equal entries win everywhere."""
+    sizes = np.abs(vectors)
+    largest = np.round(sizes / sizes.max(axis=0), 8).argmax(axis=0)
+    return np.sign(vectors[largest, np.arange(vectors.shape[1])])
+
+
+def descending_eigen(symmetric: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Eigenvalues from the largest down, with rounding error set to zero, and eigenvectors with fixed signs."""
+    values, vectors = np.linalg.eigh(symmetric)
+    values, vectors = values[::-1], vectors[:, ::-1]
+    return np.where(values > RANK_TOLERANCE * values[0], values, 0.0), vectors * signs(vectors)

@@ -1,0 +1,7 @@
+"""The 4.8 MW benchmark of Odgaard, Stoustrup and Kinnaert (2013)."""
+
+from wtfd_lib.plants.onshore.aerodynamics import torque_coefficient
+from wtfd_lib.plants.onshore.simulate import SENSORS, simulate_onshore
+from wtfd_lib.plants.onshore.wind import mean_wind_sequence, shear_and_shadow
+
+__all__ = ["SENSORS", "mean_wind_sequence", "shear_and_shadow", "simulate_onshore", "torque_coefficient"]

@@ -1,0 +1,117 @@
+"""Set up and run the 4.8 MW benchmark."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from wtfd_lib.checks import check_flag, check_number
+from wtfd_lib.plants import fault_table
+from wtfd_lib.plants.faults import SIGNAL_KINDS, Fault
+from wtfd_lib.plants.onshore import dynamics as plant
+from wtfd_lib.plants.onshore.aerodynamics import BLADE_TORQUE, RADIUS, cq
+from wtfd_lib.plants.onshore.wind import SEQUENCE_DURATION, add_turbulence, mean_wind_sequence
+from wtfd_lib.plants.run import RATE, STEP, Run, SimulationError, random_stream, sample_count, time_index
+
+SENSORS = list(plant.NOISE)
+TARGETS: fault_table.Targets = {
+    **dict.fromkeys(SENSORS, SIGNAL_KINDS),
+    **{f"pitch_actuator_{blade}": (*SIGNAL_KINDS, "dynamics") for blade in (1, 2, 3)},
+    "converter": (*SIGNAL_KINDS, "dynamics"),
+    "drive_train": ("efficiency",),
+}
+SETTLING = 100 * RATE  # samples before 0 s: about five time constants of the rotor in light wind
+HIGHEST_WIND = 40.0  # m/s
+
+
+def simulate_onshore(
+    duration: float | None = None,
+    wind: ArrayLike | None = None,
+    faults: Fault | Iterable[Fault] | None = (),
+    seed: int = 0,
+    *,
+    turbulence: bool = True,
+    wind_seed: int | None = None,
+    noise_seed: int | None = None,
+    pitch_jump: bool = False,
+) -> Run:
+    """Simulate the 4.8 MW turbine at 0.01 s, from 0 to `duration` inclusive.
+
+    `wind` is the mean wind in m/s: a number, an array with one value per sample, or None for the benchmark's
+    sequence. Turbulence comes on top unless `turbulence=False`. `duration` defaults to the array's, or 4400 s.
+    `wind_seed` and `noise_seed` replace `seed` for their own stream. `pitch_jump` copies an artefact of the
+    Simulink model, in which a blade's angle jumps when its actuator's natural frequency changes.
+    """
+    faults = fault_table.checked_faults(faults, TARGETS)
+    table = fault_table.build_table(faults, _effects)
+    turbulence, pitch_jump = check_flag("turbulence", turbulence), check_flag("pitch_jump", pitch_jump)
+    wind_random, noise_random = random_stream("wind", seed, wind_seed), random_stream("noise", seed, noise_seed)
+    mean = np.pad(_mean_wind(wind, duration), (SETTLING, 0), mode="edge")
+    hub = add_turbulence(mean, wind_random) if turbulence else mean
+    noise = noise_random.standard_normal((len(mean), len(SENSORS)))
+
+    index = time_index(len(mean) - SETTLING)
+    readings, states = np.empty((len(index), len(plant.SIGNALS))), np.empty((len(index), len(plant.TRUTH)))
+    zones = np.empty(len(index), dtype=np.int64)
+    done = plant.run_loop(mean, hub, noise, table, _operating_point(hub[0]), pitch_jump, readings, states, zones)
+    if done < len(mean):
+        cause = f"the generator speed left the range 0 to {plant.RUNAWAY_SPEED:g} rad/s"
+        raise SimulationError.at((done - SETTLING) * STEP, cause, faults)
+    signals = pd.DataFrame(readings, index=index, columns=plant.SIGNALS, copy=False)
+    signals["zone"] = zones
+    return Run(signals, pd.DataFrame(states, index=index, columns=plant.TRUTH, copy=False), faults)
+
+
+def _mean_wind(wind: ArrayLike | None, duration: float | None) -> np.ndarray:
+    samples = sample_count(SEQUENCE_DURATION if duration is None else duration)
+    if wind is None:
+        return mean_wind_sequence(time_index(samples))
+    if np.ndim(wind) == 0:
+        return np.full(samples, check_number("wind", wind, above=0, below=HIGHEST_WIND))
+    try:
+        speeds = np.asarray(wind, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"wind must hold speeds in m/s: {error}") from None
+    if speeds.ndim != 1 or len(speeds) < 2 or (duration is not None and len(speeds) != samples):
+        wanted = "" if duration is None else f", {samples} for {duration:g} s"
+        raise ValueError(f"a wind array needs one value every {STEP} s{wanted}; it has shape {speeds.shape}")
+    bad = np.flatnonzero(~((speeds > 0) & (speeds < HIGHEST_WIND)))
+    if len(bad):
+        raise ValueError(f"wind must lie between 0 and {HIGHEST_WIND:g} m/s; entry {bad[0]} is {speeds[bad[0]]}")
+    return speeds
+
+
+def _operating_point(wind: float) -> plant.Triple:
+    """Generator speed, generator torque and pitch that roughly balance this wind; settling does the rest."""
+    wind = max(wind, 1.0)
+
+    def surplus(speed: float, torque: float, pitch: float) -> float:
+        rotor = 3 * BLADE_TORQUE * cq(RADIUS * speed / plant.GEAR_RATIO / wind, pitch) * wind**2
+        return plant.GEAR_EFFICIENCY * rotor / plant.GEAR_RATIO - plant.GENERATOR_FRICTION * speed - torque
+
+    rated = plant.RATED_SPEED, plant.RATED_POWER / (plant.GENERATOR_EFFICIENCY * plant.RATED_SPEED)
+    # Both searches run downwards: the balance at low pitch in a storm, or at low speed, is a stalled and unstable one.
+    for pitch in np.arange(60, 0, -0.25):
+        if surplus(*rated, pitch) > 0:
+            return *rated, pitch
+    speeds = np.linspace(plant.RATED_SPEED - 1, 0.1, 200)
+    speed = next(speed for speed in speeds if surplus(speed, plant.OPTIMAL_GAIN * speed**2, 0.0) > 0)
+    return speed, plant.OPTIMAL_GAIN * speed**2, 0.0
+
+
+def _effects(fault: Fault) -> list[fault_table.Effect]:
+    if fault.target in SENSORS:
+        return [fault_table.signal_effect(fault, SENSORS.index(fault.target))]
+    if fault.target == "drive_train":
+        if not 0 < fault.size <= 1:
+            raise ValueError(f"the drive train's efficiency must be above 0 and at most 1, not {fault.size:g}")
+        return [(plant.EFFICIENCY, 0.0, fault.size)]
+    if fault.target == "converter":
+        if fault.kind == "dynamics":
+            return [fault_table.converter_dynamics_effect(fault, plant.BANDWIDTH)]
+        return [fault_table.signal_effect(fault, plant.TORQUE)]
+    blade = int(fault.target[-1]) - 1
+    if fault.kind == "dynamics":
+        return fault_table.pitch_dynamics_effects(fault, plant.PITCH_STIFFNESS + blade, plant.PITCH_DAMPING + blade)
+    return [fault_table.signal_effect(fault, plant.PITCH_COMMAND + blade)]

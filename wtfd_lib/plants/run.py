@@ -1,0 +1,55 @@
+"""What every simulation shares: its result, its clock and its random streams."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from wtfd_lib.checks import check_integer, check_number
+from wtfd_lib.plants.faults import Fault
+
+RATE = 100  # samples per second
+STEP = 1 / RATE
+LONGEST_RUN = 200_000  # s; about 6 GB of signals, so a duration given in samples by mistake fails quickly
+STREAMS = ("wind", "wave", "noise", "excitation")  # the order is part of every seed's meaning
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """`signals` is what a monitor may see; `truth` holds the noise-free states, on the same index."""
+
+    signals: pd.DataFrame
+    truth: pd.DataFrame
+    faults: tuple[Fault, ...]
+
+    def __repr__(self) -> str:
+        names = list(dict.fromkeys(fault.name for fault in self.faults))
+        return f"Run({len(self.signals)} rows, {self.signals.shape[1]} signals, faults={names})"
+
+
+class SimulationError(ValueError):
+    """The run left the range in which the model means anything."""
+
+    @classmethod
+    def at(cls, time: float, cause: str, faults: tuple[Fault, ...]) -> "SimulationError":
+        begun = ", ".join(dict.fromkeys(fault.name for fault in faults if fault.start <= time))
+        when = f"at {time:.2f} s" if time >= 0 else "while settling, before 0 s"
+        advice = f"Faults begun by then: {begun}." if begun else "No fault had begun: check the wind."
+        return cls(f"the run diverged {when}: {cause}. {advice}")
+
+
+def sample_count(duration: float) -> int:
+    steps = check_number("duration", duration, above=0, below=LONGEST_RUN) * RATE
+    if abs(steps - round(steps)) > 1e-6 or round(steps) < 1:
+        raise ValueError(f"duration must be a multiple of {STEP} s, not {duration!r}")
+    return round(steps) + 1
+
+
+def time_index(samples: int) -> pd.Index:
+    # Dividing gives the floats that people type, so that `.loc[50.07]` finds its row.
+    return pd.Index(np.arange(samples) / RATE, name="time")
+
+
+def random_stream(stream: str, seed: int, own_seed: int | None) -> np.random.Generator:
+    chosen = check_integer("seed", seed) if own_seed is None else check_integer(f"{stream}_seed", own_seed)
+    return np.random.default_rng([chosen, STREAMS.index(stream)])

@@ -1,0 +1,16 @@
+"""The figures and their one style. Each takes data and an `ax`, and computes nothing."""
+
+from wtfd_lib.plots.charts import contribution_bars, control_chart
+from wtfd_lib.plots.signals import shade_faults, trace, traces
+from wtfd_lib.plots.style import COLOURS, axis_label, use_style
+
+__all__ = [
+    "COLOURS",
+    "axis_label",
+    "contribution_bars",
+    "control_chart",
+    "shade_faults",
+    "trace",
+    "traces",
+    "use_style",
+]

@@ -1,0 +1,63 @@
+"""One look for every notebook."""
+
+import re
+from collections.abc import Hashable
+
+import matplotlib as mpl
+import pandas as pd
+import seaborn as sns
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers. A role keeps its colour everywhere.
+COLOURS = {
+    "signal": "#0072B2",
+    "faulty": "#D55E00",
+    "healthy": "#8C8C8C",
+    "limit": "#000000",
+    "adaptive": "#009E73",
+    "fault": "#E69F00",
+    "reference": "#CC79A7",
+}
+
+UNITS = {  # by the start of the channel's name
+    "wind_speed": "m/s",
+    "rotor_speed|generator_speed": "rad/s",
+    "generator_torque|torque_ref|aerodynamic_torque|root_moment": "N m",
+    "power": "W",
+    "pitch|pitch_ref|azimuth|shaft_twist|platform_(roll|pitch|yaw)": "°",
+    "surge|sway|heave|wave_elevation": "m",
+    "tower_acceleration|accelerometer": "m/s²",
+    "thrust|tension": "N",
+}
+
+
+def use_style() -> None:
+    """Set the style of figures, and show tables whole, so that no changed row can hide from the tests."""
+    cycle = [COLOURS[role] for role in ("signal", "faulty", "adaptive", "reference", "fault", "healthy")]
+    sns.set_theme(context="paper", style="ticks", palette=[*cycle, "#56B4E9", "#000000", "#8B5A2B"], font="DejaVu Sans")
+    mpl.rcParams.update(
+        {
+            "figure.figsize": (9, 3),
+            "figure.dpi": 90,
+            "figure.constrained_layout.use": True,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.titlelocation": "left",
+            "axes.formatter.useoffset": False,
+            "date.converter": "concise",
+            "legend.frameon": False,
+            "lines.linewidth": 1.0,
+        }
+    )
+    pd.set_option("display.max_rows", 200, "display.max_columns", 60, "display.max_colwidth", None)
+    pd.set_option("display.width", 200)
+
+
+def axis_label(channel: Hashable) -> str:
+    """A simulated channel's name with its unit."""
+    unit = next((unit for names, unit in UNITS.items() if re.fullmatch(rf"({names})(_\d)*", str(channel))), None)
+    return as_text(channel) + (f"\n({unit})" if unit else "")
+
+
+def as_text(name: Hashable) -> str:
+    """matplotlib would read $x$ in a user's name as mathematics."""
+    return str(name).replace("$", r"\$")

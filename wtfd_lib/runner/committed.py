@@ -1,0 +1,39 @@
+"""The form in which notebooks are committed: with outputs, and with nothing of the run that made them."""
+
+import copy
+from typing import Any
+
+import nbformat
+
+from wtfd_lib.files.atomic import write_atomically
+from wtfd_lib.runner.execute import Outcome
+
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+
+
+def update_source(outcome: Outcome) -> None:
+    """Put the outcome's outputs into the notebook that it came from."""
+    job = outcome.job
+    if nbformat.read(job.path, as_version=4) != job.notebook:
+        raise OSError(f"{job.path.name} was edited while it ran, so it was not updated")
+    notebook = copy.deepcopy(job.notebook)
+    notebook.metadata.pop("papermill", None)
+    notebook.metadata.update(kernelspec=KERNEL, language_info={"name": "python", "pygments_lexer": "ipython3"})
+    for cell, executed in zip(notebook.cells, outcome.notebook.cells, strict=True):
+        cell.metadata = {key: value for key, value in cell.metadata.items() if key not in ("execution", "papermill")}
+        if cell.cell_type == "code":
+            cell.update(execution_count=executed.execution_count, outputs=_lasting(executed.outputs))
+    write_atomically(job.path, nbformat.writes(nbformat.from_dict(notebook)) + "\n")
+
+
+def _lasting(outputs: list[Any]) -> list[Any]:
+    """Drops warnings, which hold paths, and joins printed text, which timing cuts in different places."""
+    kept: list[Any] = []
+    for output in copy.deepcopy(outputs):
+        if output.get("name") == "stderr":
+            continue
+        if output.get("name") == "stdout" and kept and kept[-1].get("name") == "stdout":
+            kept[-1].text += output.text
+        else:
+            kept.append(output)
+    return kept

@@ -1,0 +1,51 @@
+"""Reading a chart: which rows were judged, which alarmed, and the episodes that the alarms form."""
+
+import numpy as np
+import pandas as pd
+
+from wtfd_lib.checks import check_choice, check_integer
+
+
+def statistic_names(chart: pd.DataFrame) -> list[str]:
+    return [name for name in chart.select_dtypes("floating").columns if not str(name).endswith("_limit")]
+
+
+def alarms_and_judged(chart: pd.DataFrame, statistic: str | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """For the whole chart, or for one statistic against its own limit."""
+    if not isinstance(chart, pd.DataFrame) or "alarm" not in chart.columns:
+        raise ValueError("a chart is a DataFrame with an 'alarm' column, as a monitor's .monitor(signals) gives")
+    names = statistic_names(chart.drop(columns="alarm"))
+    if statistic is not None:
+        check_choice("statistic", statistic, [name for name in names if f"{name}_limit" in chart.columns])
+        return (chart[statistic] > chart[f"{statistic}_limit"]).to_numpy(), chart[statistic].notna().to_numpy()
+    judged = chart["alarm"].notna().to_numpy()
+    if names:
+        judged = judged & chart[names].notna().any(axis=1).to_numpy()
+    return chart["alarm"].to_numpy(dtype=bool, na_value=False) & judged, judged
+
+
+def alarm_episodes(
+    chart: pd.DataFrame, *, contributions: pd.DataFrame | None = None, join: int = 0, top: int = 3
+) -> pd.DataFrame:
+    """One row per run of alarms: `start`, `end` (its last alarm) and the number of `alarms`.
+
+    Alarms with at most `join` rows between them are one episode. With `contributions`, the column `channels`
+    names the `top` channels and their mean share of the episode's alarms.
+    """
+    rows = np.flatnonzero(alarms_and_judged(chart)[0])
+    splits = np.flatnonzero(np.diff(rows) > check_integer("join", join) + 1) + 1
+    groups = np.split(rows, splits) if len(rows) else []
+    episodes = pd.DataFrame(
+        {
+            "start": chart.index[[group[0] for group in groups]],
+            "end": chart.index[[group[-1] for group in groups]],
+            "alarms": np.array([len(group) for group in groups], dtype=int),
+        }
+    )
+    if contributions is not None:
+        if not contributions.index.equals(chart.index):
+            raise ValueError("the contributions must have the chart's index")
+        shares = contributions.div(contributions.sum(axis=1), axis=0)
+        leaders = (shares.iloc[group].mean().nlargest(check_integer("top", top, minimum=1)) for group in groups)
+        episodes["channels"] = [", ".join(f"{name} {share:.0%}" for name, share in best.items()) for best in leaders]
+    return episodes
