@@ -5,6 +5,7 @@ import pandas as pd
 from harness import Comparison
 
 import wtfd_lib as wtfd
+from wtfd_lib.methods.lags import stack_lags
 
 
 def normal_numbers(rows):
@@ -17,6 +18,15 @@ def onshore_run(scale):
         normal_numbers(440_000 * scale + 1),
         "drawing 13 normal numbers a sample",
         at_most=4,
+    )
+
+
+def floating_run(scale):
+    return Comparison(
+        lambda: wtfd.simulate_floating("LC4", 1000 * scale, wtfd.scenarios.liu("A")),
+        normal_numbers(100_000 * scale + 1),
+        "drawing 13 normal numbers a sample",
+        at_most=40,
     )
 
 
@@ -38,4 +48,22 @@ def dynamic_pca(scale):
     return Comparison(lambda: wtfd.PCAMonitor(12, lags=2).fit(healthy).monitor(signals), theirs, "BibMon", speed_up=3)
 
 
-COMPARISONS = [onshore_run, dynamic_pca]
+def rdcca_fit(scale):
+    from cca_zoo.linear import RidgeCCA
+
+    healthy = wtfd.simulate_floating("Wu1", 914 * scale - 0.01).signals.loc[:, :"root_moment_3"]
+    # The peer gets its stacked matrices ready made. At ten times the size they would take 5 GB, and its copies as much
+    # again, so it is timed on a tenth at a time.
+    part = healthy.iloc[:91_400]
+    windows = stack_lags(((part - part.mean()) / part.std()).to_numpy(), 59).reshape(-1, 60, 12)
+    known = np.hstack([windows[:, 30:].reshape(-1, 360), windows[:, :30, :2].reshape(-1, 60)])
+    future = windows[:, :30, 2:].reshape(-1, 300)
+    return Comparison(
+        lambda: wtfd.CCAMonitor(["pitch_ref", "torque_ref"]).fit(healthy),
+        lambda: [RidgeCCA(20, shrinkage=1e-5 / (1 + 1e-5)).fit([known, future]) for _ in range(scale)],
+        "cca-zoo",
+        speed_up=20,
+    )
+
+
+COMPARISONS = [onshore_run, floating_run, dynamic_pca, rdcca_fit]

@@ -12,6 +12,8 @@ from wtfd_lib.scoring.charts import statistic_names
 MONITORS = {
     "pca": wtfd.PCAMonitor(2),
     "dpca": wtfd.PCAMonitor(4, lags=2, adaptive=wtfd.EWMALimit()),
+    "cca": wtfd.CCAMonitor(["a", "b"], lags=0, n_components=2),
+    "rdcca": wtfd.CCAMonitor(["a", "b"], lags=3, n_components=6),
 }
 LAGGED = [name for name in MONITORS if name not in ("pca", "cca")]
 

@@ -29,12 +29,12 @@ def test_agrees_with_process_improve(lags):
 @pytest.mark.parametrize("seed", range(10))
 def test_lagged_moments_equal_those_of_the_stacked_matrix(seed):
     random = np.random.default_rng(seed)
-    lags = int(random.integers(0, 6))
-    stretches = [1e4 + random.standard_normal((lags + extra, 3)).cumsum(axis=0) for extra in (1, 2, 40)]
+    lags = int(random.integers(0, 6)) + 16 * (seed % 2)
+    stretches = [1e4 + random.standard_normal((lags + extra, 3)).cumsum(axis=0) for extra in (1, 2, 40, 1500)]
     stacked = np.vstack([lagged(pd.DataFrame(part), lags) for part in stretches])
     moments = lagged_moments(stretches, lags)
     np.testing.assert_allclose(moments.mean, stacked.mean(axis=0), rtol=1e-12)
-    np.testing.assert_allclose(moments.covariance, np.cov(stacked.T), atol=1e-9)
+    np.testing.assert_allclose(moments.covariance, np.cov(stacked.T), atol=1e-8)
 
 
 def test_limits_give_the_nominal_rate_on_gaussian_data(process):

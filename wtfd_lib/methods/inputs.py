@@ -1,7 +1,7 @@
 """From what users pass to the arrays that the monitors work on."""
 
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -78,3 +78,12 @@ def varying_channels(frames: list[pd.DataFrame]) -> tuple[list[Hashable], list[H
         warnings.warn(message, ConstantChannelWarning, stacklevel=4)
         parts = [np.ascontiguousarray(part[:, varies]) for part in parts]
     return kept, constant, parts
+
+
+def name_list(argument: str, names: Any, known: Sequence[Hashable]) -> list[Hashable]:
+    """A setting that names one channel or several, all of which must exist."""
+    chosen = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    unknown = [name for name in chosen if name not in known]
+    if unknown:
+        raise ValueError(f"missing channel: {listed(unknown)}, named in {argument}. The signals have: {listed(known)}")
+    return chosen

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
 
 BLOCK_VALUES = 100_000  # a block of lagged rows this size stays in the processor's cache
 
 
 def stack_lags(values: np.ndarray, lags: int) -> np.ndarray:
     """The lagged matrix itself, newest sample first; it has `lags` fewer rows than `values`."""
-    windows = sliding_window_view(values, lags + 1, axis=0)[:, :, ::-1]
-    return windows.transpose(0, 2, 1).reshape(len(windows), -1)
+    channels = values.shape[1]
+    # With time reversed, each lagged row is one run of memory.
+    return sliding_window_view(values[::-1].ravel(), (lags + 1) * channels)[::channels][::-1].copy()
 
 
 def unbroken_spans(values: np.ndarray, gaps: np.ndarray, lags: int) -> list[tuple[int, int]]:
@@ -41,6 +43,28 @@ class Moments:
     mean: np.ndarray
     covariance: np.ndarray
 
+    def deviations(self) -> np.ndarray:
+        """Each column's scale. A channel that varied only in dropped rows holds rounding error, and stays unscaled."""
+        variance = np.diag(self.covariance)
+        return np.sqrt(np.where(variance > (1e-13 * self.mean) ** 2, variance, 1.0))
+
+
+def _lag_products(values: np.ndarray, lags: int) -> np.ndarray:
+    """Σ_k x(k)·x(k - lag)ᵀ for each lag from 0 to `lags`."""
+    size = 8 * 2 ** lags.bit_length()
+    if lags < 16 or len(values) < 4 * size:
+        return np.array([values[lag:].T @ values[: len(values) - lag] for lag in range(lags + 1)])
+    # For many lags it is quicker to correlate by FFT, piece by piece, adding the pieces' cross-spectra.
+    hop = size - lags
+    padded = np.pad(values, ((0, size), (0, 0)))
+    pieces = sliding_window_view(padded, size, axis=0)[: len(values) : hop]
+    spectrum = np.zeros((size // 2 + 1, values.shape[1], values.shape[1]), dtype=complex)
+    for first in range(0, len(pieces), 32):
+        group = pieces[first : first + 32].transpose(2, 0, 1)
+        later, earlier = fft.rfft(group, axis=0), fft.rfft(group[:hop], size, axis=0)
+        spectrum += later.transpose(0, 2, 1) @ earlier.conj()
+    return fft.irfft(spectrum, size, axis=0)[: lags + 1]
+
 
 def lagged_moments(stretches: list[np.ndarray], lags: int) -> Moments:
     """Exact moments of the lagged rows of unbroken stretches, from `lags + 1` lag products.
@@ -55,8 +79,7 @@ def lagged_moments(stretches: list[np.ndarray], lags: int) -> Moments:
     padding = np.zeros((lags, channels))
     for stretch in stretches:
         centred = stretch - centre
-        for lag in range(width):
-            products[lag] += centred[lag:].T @ centred[: len(centred) - lag]
+        products += _lag_products(centred, lags)
         total += np.tile(np.ones(len(centred)) @ centred, width)
         if lags:
             ends = np.vstack([padding, centred[:lags]]), np.vstack([centred[-lags:], padding])

@@ -17,3 +17,18 @@ def descending_eigen(symmetric: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     values, vectors = np.linalg.eigh(symmetric)
     values, vectors = values[::-1], vectors[:, ::-1]
     return np.where(values > RANK_TOLERANCE * values[0], values, 0.0), vectors * signs(vectors)
+
+
+def whitener(covariance: np.ndarray, ridge: float = 0.0) -> np.ndarray:
+    """W with Wᵀ(covariance + ridge·I)W = I, with a column for each direction in which there is variance."""
+    ridged = covariance + ridge * np.eye(len(covariance))
+    if ridge > 1e-9 * np.trace(covariance):  # safely of full rank, and Cholesky is several times quicker
+        return np.linalg.inv(np.linalg.cholesky(ridged)).T
+    values, vectors = descending_eigen(ridged)
+    return vectors[:, values > 0] / np.sqrt(values[values > 0])
+
+
+def floored_whitener(covariance: np.ndarray, floor: float) -> np.ndarray:
+    """Keeps every direction. Leaving one in which training never moved is then a large distance, not none."""
+    values, vectors = np.linalg.eigh(covariance)
+    return vectors / np.sqrt(np.maximum(values, floor))

@@ -42,7 +42,7 @@ class WindowMonitor(Monitor):
 
     @abstractmethod
     def _statistics(self, lagged: np.ndarray) -> np.ndarray:
-        """One column per statistic, from rows [x(k), x(k-1), ...]."""
+        """One column per statistic, from rows [x(k), x(k-1), ...], which it may overwrite."""
 
     @abstractmethod
     def _limits(self) -> Mapping[str, Limit]:
@@ -75,6 +75,14 @@ class WindowMonitor(Monitor):
                 f"them, and the model needs {needed}{worst}"
             )
         return stretches
+
+    def _held_out_limits(self, healthy: Healthy, statistics: int, alpha: float) -> np.ndarray:
+        """For each statistic, the value that a share `alpha` of these healthy rows exceeds."""
+        parts = [self._per_window(frame, self._statistics, list(range(statistics))) for frame in as_frames(healthy)]
+        values = pd.concat(parts).dropna().to_numpy()
+        if len(values) < 1 / alpha:
+            raise ValueError(f"too few rows: a limit for alpha={alpha:g} needs {1 / alpha:.0f}, not {len(values)}")
+        return np.quantile(values, 1 - alpha, axis=0)
 
     def _per_window(
         self, signals: Signals, function: Callable[[np.ndarray], np.ndarray], columns: list

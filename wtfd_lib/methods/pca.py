@@ -124,7 +124,5 @@ class PCAMonitor(WindowMonitor):
 
 
 def _decompose(moments: Moments) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    variance = np.diag(moments.covariance)
-    # A channel may vary only in rows that were dropped. Its column then holds rounding error, and stays unscaled.
-    scale = np.sqrt(np.where(variance > (1e-13 * moments.mean) ** 2, variance, 1.0))
+    scale = moments.deviations()
     return scale, *descending_eigen(moments.covariance / np.outer(scale, scale))  # eq. 3

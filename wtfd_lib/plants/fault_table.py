@@ -11,12 +11,15 @@ import numpy as np
 from numba import njit
 
 from wtfd_lib.checks import check_choice
-from wtfd_lib.plants.faults import Fault
+from wtfd_lib.plants.faults import SIGNAL_KINDS, Fault
 from wtfd_lib.plants.run import RATE
 
 Effect = tuple[int, float, float]  # slot, scale, shift
 Targets = Mapping[str, Sequence[str]]  # the kinds of fault that each target can take
 NEVER = 1e18
+
+# Each plant's 13 sensors take slots 0 to 12. A pitch slot is the first of three. A plant's own slots come last.
+PITCH_COMMAND, PITCH_STIFFNESS, PITCH_DAMPING, TORQUE, BANDWIDTH, PLANT_SLOTS = 13, 16, 19, 22, 23, 24
 
 
 def checked_faults(faults: Fault | Iterable[Fault] | None, targets: Targets) -> tuple[Fault, ...]:
@@ -33,26 +36,43 @@ def checked_faults(faults: Fault | Iterable[Fault] | None, targets: Targets) -> 
     return tuple(checked)
 
 
-def signal_effect(fault: Fault, slot: int) -> Effect:
+def common_targets(sensors: Sequence[str]) -> dict[str, tuple[str, ...]]:
+    actuators = ["pitch_actuator_1", "pitch_actuator_2", "pitch_actuator_3", "converter"]
+    return dict.fromkeys(sensors, SIGNAL_KINDS) | dict.fromkeys(actuators, (*SIGNAL_KINDS, "dynamics"))
+
+
+def common_effects(fault: Fault, sensors: Sequence[str]) -> list[Effect]:
+    """The effects of a fault in a sensor or an actuator."""
+    if fault.kind == "dynamics":
+        return _converter_dynamics(fault) if fault.target == "converter" else _pitch_dynamics(fault)
+    if fault.target in sensors:
+        slot = sensors.index(fault.target)
+    else:
+        slot = TORQUE if fault.target == "converter" else PITCH_COMMAND + part_number(fault)
     scale, shift = {"stuck": (0.0, fault.size), "gain": (fault.size, 0.0), "offset": (1.0, fault.size)}[fault.kind]
-    return slot, scale, shift
+    return [(slot, scale, shift)]
 
 
-def pitch_dynamics_effects(fault: Fault, stiffness_slot: int, damping_slot: int) -> list[Effect]:
+def part_number(fault: Fault) -> int:
+    """0, 1 or 2 for the first, second or third blade or line."""
+    return int(fault.target[-1]) - 1
+
+
+def _pitch_dynamics(fault: Fault) -> list[Effect]:
     if not isinstance(fault.value, tuple) or len(fault.value) != 2:
         raise ValueError(
             f"a dynamics fault on {fault.target} takes (natural frequency in rad/s, damping ratio), not {fault.value}"
         )
-    frequency, damping = fault.value
+    (frequency, damping), blade = fault.value, part_number(fault)
     _check_resolved(fault, frequency * max(1.0, 2 * damping))
-    return [(stiffness_slot, 0.0, frequency**2), (damping_slot, 0.0, 2 * damping * frequency)]
+    return [(PITCH_STIFFNESS + blade, 0.0, frequency**2), (PITCH_DAMPING + blade, 0.0, 2 * damping * frequency)]
 
 
-def converter_dynamics_effect(fault: Fault, bandwidth_slot: int) -> Effect:
+def _converter_dynamics(fault: Fault) -> list[Effect]:
     if fault.size <= 0:
         raise ValueError(f"the converter's time constant must be above 0 s, not {fault.size:g}")
     _check_resolved(fault, 1 / fault.size)
-    return bandwidth_slot, 0.0, 1 / fault.size
+    return [(BANDWIDTH, 0.0, 1 / fault.size)]
 
 
 def _check_resolved(fault: Fault, fastest_pole: float) -> None:
@@ -89,3 +109,13 @@ def update_effects(table: np.ndarray, sample: float, scale: np.ndarray, shift: n
             factor = 1 - weight + weight * table[row, 1]
             scale[slot] *= factor
             shift[slot] = factor * shift[slot] + weight * table[row, 2]
+
+
+@njit(cache=True)
+def lay_over(table: np.ndarray, samples: np.ndarray, readings: np.ndarray) -> None:
+    """Apply sensor faults, in place, to recorded readings with a column per slot."""
+    scale, shift = np.ones(readings.shape[1]), np.zeros(readings.shape[1])
+    for row in range(len(readings)):
+        update_effects(table, samples[row], scale, shift)
+        for slot in range(len(scale)):
+            readings[row, slot] = scale[slot] * readings[row, slot] + shift[slot]

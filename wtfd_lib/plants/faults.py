@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from wtfd_lib.checks import check_choice, check_number
 
 SIGNAL_KINDS = ("stuck", "gain", "offset")
-KINDS = (*SIGNAL_KINDS, "dynamics", "efficiency")
+KINDS = (*SIGNAL_KINDS, "dynamics", "efficiency", "stiffness", "tension", "lengthening")
 
 
 @dataclass(frozen=True)

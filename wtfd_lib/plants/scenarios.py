@@ -1,5 +1,6 @@
 """The papers' fault scenarios, under the papers' own names."""
 
+import math
 from dataclasses import replace
 
 from wtfd_lib.checks import check_choice
@@ -44,3 +45,42 @@ def bakdi(scenario: int, *, start: float = 50.0) -> list[Fault]:
     """Scenario 1 to 10 of Bakdi et al. (2019), Table 3. Scenarios 1 to 5 belong in zone II, the rest in zone III."""
     check_choice("scenario", scenario, _BAKDI)
     return [replace(fault, start=start, name=f"f{int(scenario)}") for fault in _BAKDI[scenario]]
+
+
+STUCK_PITCH = math.degrees(0.2)
+
+
+def liu(case: str, *, blade: int = 1, line: int = 1) -> list[Fault]:
+    """Case "A" (f1 to f9), "B" (f10, a line lost) or "C" (f11, an anchor dragged) of Liu et al. (2021), Table 4."""
+    check_choice("case", case, "ABC")
+    check_choice("line", line, (1, 2, 3))
+    if case == "B":
+        return [Fault(f"line_{line}", "tension", 0.0, 300, name="f10")]
+    if case == "C":
+        return [Fault(f"line_{line}", "lengthening", 150.0, 300, name="f11")]
+    return _turbine_faults([210 + 95 * number for number in range(9)], blade, STUCK_PITCH)
+
+
+def wu(*, blade: int = 1, stuck_pitch: float = STUCK_PITCH) -> list[Fault]:
+    """f1 to f9 at the times of Wu et al. (2021), Table 3. `stuck_pitch` is the angle of f5 and f7, in degrees."""
+    return _turbine_faults([185, 240, 295, 350, 420, 495, 570, 645, 700], blade, stuck_pitch)
+
+
+def _turbine_faults(starts: list[int], blade: int, stuck_pitch: float) -> list[Fault]:
+    """f1 to f8 last 25 s each. The blade does not mend: f9 lasts to the end of the run."""
+    check_choice("blade", blade, (1, 2, 3))
+    kinds = [
+        ("generator_speed", "gain", 0.95),
+        ("power", "gain", 1.1),
+        (f"root_moment_{blade}", "offset", 1e7),
+        ("rotor_speed", "gain", 1.1),
+        (f"pitch_actuator_{blade}", "stuck", stuck_pitch),
+        ("converter", "offset", 2e4),
+        (f"pitch_{blade}", "stuck", stuck_pitch),
+        ("generator_torque", "gain", 0.9),
+        (f"blade_{blade}", "stiffness", 0.2),
+    ]
+    return [
+        Fault(*kind, start, None if number == 9 else start + 25, name=f"f{number}")
+        for number, (kind, start) in enumerate(zip(kinds, starts, strict=True), start=1)
+    ]

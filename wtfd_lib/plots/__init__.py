@@ -3,12 +3,14 @@
 from wtfd_lib.plots.charts import contribution_bars, control_chart
 from wtfd_lib.plots.signals import shade_faults, trace, traces
 from wtfd_lib.plots.style import COLOURS, axis_label, use_style
+from wtfd_lib.plots.turbine import floating_turbine
 
 __all__ = [
     "COLOURS",
     "axis_label",
     "contribution_bars",
     "control_chart",
+    "floating_turbine",
     "shade_faults",
     "trace",
     "traces",

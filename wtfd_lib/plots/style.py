@@ -24,7 +24,7 @@ UNITS = {  # by the start of the channel's name
     "generator_torque|torque_ref|aerodynamic_torque|root_moment": "N m",
     "power": "W",
     "pitch|pitch_ref|azimuth|shaft_twist|platform_(roll|pitch|yaw)": "°",
-    "surge|sway|heave|wave_elevation": "m",
+    "surge|sway|heave|wave_elevation|tower_deflection|tip_deflection": "m",
     "tower_acceleration|accelerometer": "m/s²",
     "thrust|tension": "N",
 }

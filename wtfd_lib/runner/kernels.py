@@ -24,7 +24,7 @@ def library_environment() -> dict[str, str]:
 def kernel_manager_class(threads: int) -> type[AsyncKernelManager]:
     """Ignores the kernel named in a notebook, which may be missing here or belong to another environment."""
     spec = KernelSpec(
-        argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"],
+        argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"],
         env={name: os.environ.get(name, str(threads)) for name in THREAD_SETTINGS} | library_environment(),
         language="python",
     )

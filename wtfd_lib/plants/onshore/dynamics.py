@@ -5,7 +5,16 @@ import math
 import numpy as np
 from numba import njit
 
-from wtfd_lib.plants.fault_table import update_effects
+from wtfd_lib.plants.actuators import CONVERTER_BANDWIDTH, PITCH_DAMPING_RATIO, PITCH_FREQUENCY, step_pitch
+from wtfd_lib.plants.fault_table import (
+    BANDWIDTH,
+    PITCH_COMMAND,
+    PITCH_DAMPING,
+    PITCH_STIFFNESS,
+    PLANT_SLOTS,
+    TORQUE,
+    update_effects,
+)
 from wtfd_lib.plants.onshore.aerodynamics import BLADE_TORQUE, RADIUS, cq
 from wtfd_lib.plants.onshore.wind import blade_wind_share
 from wtfd_lib.plants.run import STEP
@@ -14,8 +23,6 @@ ROTOR_INERTIA, GENERATOR_INERTIA = 55e6, 390.0  # kg m²
 SHAFT_STIFFNESS, SHAFT_DAMPING = 2.7e9, 775.49  # Nm/rad, Nm s/rad
 ROTOR_FRICTION, GENERATOR_FRICTION = 7.11, 45.6  # Nm s/rad
 GEAR_RATIO, GEAR_EFFICIENCY, GENERATOR_EFFICIENCY = 95.0, 0.97, 0.98
-PITCH_FREQUENCY, PITCH_DAMPING_RATIO = 11.11, 0.6
-CONVERTER_BANDWIDTH = 50.0  # rad/s
 
 RATED_POWER, RATED_SPEED, RETURN_SPEED = 4.8e6, 162.0, 147.0
 OPTIMAL_GAIN, PROPORTIONAL_GAIN, INTEGRAL_GAIN = 1.21708, 4.0, 1.0
@@ -40,10 +47,9 @@ TRUTH = [
     *("pitch_1", "pitch_2", "pitch_3", "aerodynamic_torque", "shaft_twist", "azimuth"),
 ]
 
-# Fault slots. The sensors take 0 to 12; each pitch entry is the first of three.
+# Fault slots; see fault_table
 SPEED_READING, POWER_READING, PITCH_READINGS = 3, 6, 7
-PITCH_COMMAND, PITCH_STIFFNESS, PITCH_DAMPING = 13, 16, 19
-TORQUE, BANDWIDTH, EFFICIENCY, SLOTS = 22, 23, 24, 25
+EFFICIENCY, SLOTS = PLANT_SLOTS, PLANT_SLOTS + 1
 
 Triple = tuple[float, float, float]
 
@@ -74,20 +80,6 @@ def _step_shaft(state: Triple, rotor_torque: float, torques: Triple, efficiency:
     k3 = _shaft_rates(_along(state, k2, STEP / 2), rotor_torque, torques[1], efficiency)
     k4 = _shaft_rates(_along(state, k3, STEP), rotor_torque, torques[2], efficiency)
     return _along(state, _along(_along(_along(k1, k2, 2.0), k3, 2.0), k4, 1.0), STEP / 6)
-
-
-@njit(cache=True, inline="always")
-def _step_pitch(angle: float, rate: float, command: float, stiffness: float, damping: float) -> tuple[float, float]:
-    """Taylor's series to fourth order, which for a linear system with a held command is Runge-Kutta 4."""
-    second = stiffness * (command - angle) - damping * rate
-    third = -stiffness * rate - damping * second
-    fourth = -stiffness * second - damping * third
-    fifth = -stiffness * third - damping * fourth
-    h1, h2, h3, h4 = STEP, STEP**2 / 2, STEP**3 / 6, STEP**4 / 24
-    return (
-        angle + h1 * rate + h2 * second + h3 * third + h4 * fourth,
-        rate + h1 * second + h2 * third + h3 * fourth + h4 * fifth,
-    )
 
 
 @njit(cache=True, inline="always")
@@ -187,8 +179,8 @@ def run_loop(
             command = scale[slot] * (pitch_ref + pitch[blade] - sensed) + shift[slot]
             slot = PITCH_DAMPING + blade
             damping = scale[slot] * (2 * PITCH_DAMPING_RATIO * PITCH_FREQUENCY) + shift[slot]
-            pitch[blade], pitch_rate[blade] = _step_pitch(
-                pitch[blade], pitch_rate[blade], command, stiffness[blade], damping
+            pitch[blade], pitch_rate[blade] = step_pitch(
+                pitch[blade], pitch_rate[blade], command, stiffness[blade], damping, STEP
             )
 
         # Converter, solved exactly, and drive train

@@ -8,19 +8,14 @@ from numpy.typing import ArrayLike
 
 from wtfd_lib.checks import check_flag, check_number
 from wtfd_lib.plants import fault_table
-from wtfd_lib.plants.faults import SIGNAL_KINDS, Fault
+from wtfd_lib.plants.faults import Fault
 from wtfd_lib.plants.onshore import dynamics as plant
 from wtfd_lib.plants.onshore.aerodynamics import BLADE_TORQUE, RADIUS, cq
 from wtfd_lib.plants.onshore.wind import SEQUENCE_DURATION, add_turbulence, mean_wind_sequence
 from wtfd_lib.plants.run import RATE, STEP, Run, SimulationError, random_stream, sample_count, time_index
 
 SENSORS = list(plant.NOISE)
-TARGETS: fault_table.Targets = {
-    **dict.fromkeys(SENSORS, SIGNAL_KINDS),
-    **{f"pitch_actuator_{blade}": (*SIGNAL_KINDS, "dynamics") for blade in (1, 2, 3)},
-    "converter": (*SIGNAL_KINDS, "dynamics"),
-    "drive_train": ("efficiency",),
-}
+TARGETS = fault_table.common_targets(SENSORS) | {"drive_train": ("efficiency",)}
 SETTLING = 100 * RATE  # samples before 0 s: about five time constants of the rotor in light wind
 HIGHEST_WIND = 40.0  # m/s
 
@@ -101,17 +96,8 @@ def _operating_point(wind: float) -> plant.Triple:
 
 
 def _effects(fault: Fault) -> list[fault_table.Effect]:
-    if fault.target in SENSORS:
-        return [fault_table.signal_effect(fault, SENSORS.index(fault.target))]
-    if fault.target == "drive_train":
-        if not 0 < fault.size <= 1:
-            raise ValueError(f"the drive train's efficiency must be above 0 and at most 1, not {fault.size:g}")
-        return [(plant.EFFICIENCY, 0.0, fault.size)]
-    if fault.target == "converter":
-        if fault.kind == "dynamics":
-            return [fault_table.converter_dynamics_effect(fault, plant.BANDWIDTH)]
-        return [fault_table.signal_effect(fault, plant.TORQUE)]
-    blade = int(fault.target[-1]) - 1
-    if fault.kind == "dynamics":
-        return fault_table.pitch_dynamics_effects(fault, plant.PITCH_STIFFNESS + blade, plant.PITCH_DAMPING + blade)
-    return [fault_table.signal_effect(fault, plant.PITCH_COMMAND + blade)]
+    if fault.target != "drive_train":
+        return fault_table.common_effects(fault, SENSORS)
+    if not 0 < fault.size <= 1:
+        raise ValueError(f"the drive train's efficiency must be above 0 and at most 1, not {fault.size:g}")
+    return [(plant.EFFICIENCY, 0.0, fault.size)]
