@@ -37,15 +37,14 @@ def missing_dependencies() -> list[str]:
     return missing
 
 
-def prepare_venv(missing: list[str], for_tests: bool) -> None:
+def prepare_venv(missing: list[str], extra: str) -> None:
     # The stamp is written last, so an install that was cut short, or whose pins have changed, is done again.
     pins = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
     wanted = hashlib.sha256(pins + os.fsencode(ROOT)).hexdigest()
     stamp = VENV / "wtfd-installed"
     installed = stamp.read_text() if stamp.is_file() and VENV_PYTHON.exists() else ""
-    if installed == wanted + "[test]" or (installed == wanted and not for_tests):
+    if installed.startswith(wanted + extra) or installed == wanted + "[test]":  # the tests' extra holds the others
         return
-    extra = "[test]" if for_tests else ""
     print(f"This Python lacks {', '.join(missing)}.\nInstalling the pinned versions into {VENV} ...", flush=True)
     steps = [[str(VENV_PYTHON), "-m", "pip", "install", "--quiet", "-c", "constraints.txt", "-e", "." + extra]]
     if not (VENV_PYTHON.exists() and any(VENV_PYTHON.parent.glob("pip*"))):
@@ -64,7 +63,8 @@ def main() -> int:
         from wtfd_lib.runner.cli import main as wtfd
 
         return wtfd(arguments)
-    prepare_venv(missing, "--test" in arguments)
+    on_cluster = any(argument.startswith("--scheduler") for argument in arguments)
+    prepare_venv(missing, "[test]" if "--test" in arguments else "[cluster]" if on_cluster else "")
     command = [str(VENV_PYTHON), "-m", "wtfd_lib", *arguments]
     if os.name != "nt":
         os.execv(command[0], command)

@@ -31,10 +31,10 @@ def test_it_installs_once_and_again_only_for_a_reason(script, monkeypatch):
 
     monkeypatch.setattr(script.subprocess, "call", call)
     with pytest.raises(SystemExit, match="Could not set up"):
-        script.prepare_venv(["numba"], False)
+        script.prepare_venv(["numba"], "")
     exit_code = 0
-    for for_tests in (False, False, True, True, False):
-        script.prepare_venv(["numba"], for_tests)
+    for extra in ("", "", "[test]", "[test]", "[cluster]", ""):
+        script.prepare_venv(["numba"], extra)
     (script.ROOT / "constraints.txt").write_text("numpy==2.0.0")
-    script.prepare_venv(["numba"], False)
+    script.prepare_venv(["numba"], "")
     assert installs == [".", ".", ".[test]", "."]

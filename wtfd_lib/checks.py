@@ -5,6 +5,8 @@ from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
+import psutil
+
 
 def is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
@@ -40,3 +42,9 @@ def check_flag(name: str, value: Any) -> bool:
     if value not in (True, False):
         raise ValueError(f"{name} must be True or False, not {value!r}")
     return bool(value)
+
+
+def check_memory(what: str, needed_bytes: float) -> None:
+    free = psutil.virtual_memory().available
+    if needed_bytes > free:
+        raise ValueError(f"{what} would need {needed_bytes / 1e9:.1f} GB of memory, but {free / 1e9:.1f} GB are free")

@@ -1,11 +1,20 @@
 """Each function sets up one comparison, at `scale` times its usual size."""
 
+import sys
+import tempfile
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 from harness import Comparison
 
 import wtfd_lib as wtfd
 from wtfd_lib.methods.lags import stack_lags
+
+sys.path.append(str(Path(__file__).parents[1]))
+from literal_umpca import literal_umpca  # noqa: E402
+
+SCRATCH = tempfile.TemporaryDirectory()
 
 
 def normal_numbers(rows):
@@ -66,4 +75,92 @@ def rdcca_fit(scale):
     )
 
 
-COMPARISONS = [onshore_run, floating_run, dynamic_pca, rdcca_fit]
+def subspace_fit(scale):
+    from nfoursid.nfoursid import NFourSID
+
+    signals = wtfd.simulate_floating("LC2", 1000 * scale, excitation=True).signals.iloc[::20]
+    u, y = ((part - part.mean()) / part.std() for part in wtfd.ObserverBank.model_signals(signals))
+
+    def theirs():
+        peer = NFourSID(pd.concat([u, y], axis=1), list(y), list(u), num_block_rows=20)
+        peer.subspace_identification()
+        peer.system_identification(rank=20)
+
+    return Comparison(lambda: wtfd.SubspaceModel(20, past=20).fit(u, y), theirs, "nfoursid", speed_up=5)
+
+
+def tensors(scale):
+    """A few multilinear patterns in noise."""
+    random = np.random.default_rng(0)
+    factors = [random.standard_normal((size, 8)) for size in (200 * scale, 40, 110, 50)]
+    samples = np.einsum("nr,ir,jr,kr->nijk", *factors, optimize=True)
+    for sample in samples:
+        sample += 0.3 * random.standard_normal(sample.shape)
+    return samples
+
+
+def umpca_fit(scale):
+    samples = tensors(scale)
+    return Comparison(
+        lambda: wtfd.UMPCA(3).fit(samples), lambda: literal_umpca(samples, 3), "Lu's steps in NumPy", speed_up=3
+    )
+
+
+def mpca_fit(scale):
+    from kale.embed.factorization import MPCA
+
+    samples = tensors(scale)
+    # Its copies of the larger size would not fit in a laptop's memory, so it is timed on a tenth at a time.
+    return Comparison(
+        lambda: wtfd.MPCA(3).fit(samples),
+        lambda: [MPCA(var_ratio=0.97, max_iter=1).fit(part) for part in np.split(samples, scale)],
+        "pykale",
+        speed_up=5,
+    )
+
+
+def out_of_core_umpca(scale):
+    def make(number):
+        faults = wtfd.scenarios.fu("A1+S2", 1 + number % 20)
+        signals = wtfd.simulate_onshore(220, 13, faults[:5], wind_seed=0, noise_seed=number).signals
+        run = wtfd.lay_over(signals[wtfd.scenarios.FU_SENSORS].iloc[:-1], faults[5:], number).signals
+        return wtfd.fft_fold([run.to_numpy("float32").T], (100, 11, 80))[0]
+
+    def ours():
+        with tempfile.TemporaryDirectory() as folder:
+            wtfd.compressed_umpca(make, range(400 * scale), [], folder, pilot=60)
+
+    def once():
+        return list(wtfd.spread(lambda number: make(number).size, range(400 * scale)))
+
+    return Comparison(ours, once, "making every run once", at_most=3)
+
+
+def read_csv(scale):
+    """Four turbines of 10-minute data with UTC offsets, laid out as La Haute Borne's are."""
+    stamps = pd.date_range("2014-01-01", periods=105_120 * scale, freq="10min")
+    values = np.random.default_rng(0).normal(500, 300, (4 * len(stamps), 7)).round(5)
+    table = pd.DataFrame(values, columns=list("abcdefg"))
+    table.insert(0, "time", np.repeat(np.char.add(np.datetime_as_string(stamps, "s"), "+01:00"), 4))
+    table.insert(0, "turbine", np.tile(["R1", "R2", "R3", "R4"], len(stamps)))
+    path = Path(SCRATCH.name) / "farm.csv"
+    table.to_csv(path, index=False)
+    return Comparison(
+        lambda: wtfd.read_recording(path, turbine="R1"),
+        lambda: pd.to_datetime(pd.read_csv(path).time, utc=True, format="ISO8601"),
+        "pandas.read_csv and to_datetime",
+        at_most=1.5,
+    )
+
+
+COMPARISONS = [
+    onshore_run,
+    floating_run,
+    dynamic_pca,
+    rdcca_fit,
+    subspace_fit,
+    umpca_fit,
+    mpca_fit,
+    out_of_core_umpca,
+    read_csv,
+]

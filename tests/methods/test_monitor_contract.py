@@ -14,6 +14,7 @@ MONITORS = {
     "dpca": wtfd.PCAMonitor(4, lags=2, adaptive=wtfd.EWMALimit()),
     "cca": wtfd.CCAMonitor(["a", "b"], lags=0, n_components=2),
     "rdcca": wtfd.CCAMonitor(["a", "b"], lags=3, n_components=6),
+    "dpca_dr": wtfd.DPCADRMonitor(4),
 }
 LAGGED = [name for name in MONITORS if name not in ("pca", "cca")]
 

@@ -50,7 +50,7 @@ def test_halving_the_step_changes_nothing_that_matters():
 
 def test_runs_start_settled():
     truth = simulate_floating(wtfd.LoadCase(12), 400).truth
-    assert np.ptp(truth.surge) < 0.3 and np.ptp(truth.rotor_speed) < 0.004
+    assert np.ptp(truth.surge) < 0.05 * truth.surge.mean() and np.ptp(truth.rotor_speed) < 0.004
 
 
 def test_streams_are_separate(healthy):
@@ -71,7 +71,7 @@ def test_excitation_is_binary_and_reaches_the_blades():
     assert sorted(set(signals.torque_ref)) == [201_640, 221_640]
     assert (
         signals.pitch_1.std() > 0.8
-        and (signals.index[signals.torque_ref.diff().abs() > 0] * 100).round().to_series().mod(20).eq(0).all()
+        and (signals.index[signals.torque_ref.diff().abs() > 0] * 100).round().to_series().mod(20).eq(10).all()
     )
 
 

@@ -50,3 +50,12 @@ def test_the_rule_judges_the_median(measured, text, verdict):
     assert claims.table().iloc[0].tolist() == ["few", "1 %", text, verdict, rule]
     with pytest.raises(ValueError, match="NaN"):
         claims.add("none", published="", measured=[np.nan], rule=wtfd.above(0))
+
+
+def test_care_by_hand():
+    faulty = pd.DataFrame({"alarm": [False, False, False, False, True, True, True, True]})
+    healthy = pd.DataFrame({"alarm": [True, False, False, False]})
+    care = wtfd.care_score([(faulty, (0, 7)), (healthy, None)], patience=3)
+    coverage, earliness = 1.25 * 0.5 / (0.25 + 0.5), (4 + 3 + 2 + 1) / (6 + 6 + 6 + 5 + 4 + 3 + 2 + 1)
+    assert care.tolist() == pytest.approx([coverage, 0.75, 1, earliness, (coverage + 1.5 + 1 + earliness) / 5])
+    assert wtfd.care_score([(faulty, (0, 7)), (healthy, None)], patience=5).CARE == 0

@@ -1,5 +1,6 @@
-"""The notebooks and data that come with the project."""
+"""The notebooks and data that come with the project, and where a notebook puts its own files."""
 
+import os
 from pathlib import Path
 
 import pandas as pd
@@ -22,3 +23,10 @@ def published(table: str) -> pd.DataFrame:
 def example_recording() -> Path:
     """The path of a small simulated recording; data/README.md says what happens in it."""
     return DATA / "example_recording.csv"
+
+
+def output_folder() -> Path:
+    """The `--out` of the `wtfd run` that started this notebook; otherwise `results`, in the working directory."""
+    folder = Path(os.environ.get("WTFD_OUT", "results"))
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder

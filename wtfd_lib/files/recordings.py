@@ -1,131 +1,158 @@
-"""Reading a recording from delimited text. Whatever could be read in two ways is refused, never guessed."""
+"""Reading a recording. What could be read in two ways is refused, never guessed; what is changed is reported."""
 
-import codecs
-import csv
-import io
 import re
-import warnings
+from collections.abc import Hashable, Sequence
 from os import PathLike
-from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-TIME_NAME = re.compile(r"(t|time|date|date[ _/]?time|time[ _]?stamp)([ _]*[(\[]?(s|sec|seconds|utc)[)\]]?)?", re.I)
-ISO_DATE = r"\d{4}-\d\d-\d\d"
-UTC_OFFSET = r":\d\d(?:\.\d+)? ?(?:Z|[+-]\d\d(?::?\d\d)?)$"
+from wtfd_lib.checks import check_choice
+from wtfd_lib.files import columns
+from wtfd_lib.files.formats import naming, read_table, report
+from wtfd_lib.files.numbers import to_numbers
+from wtfd_lib.files.table import LARGEST_FILE, Options, Table, some
+
 SENTINELS = (-99.99, -999, -9999)
+UNIT_IN_NAME = re.compile(r"[(\[]([^()\[\]]+)[)\]](\.\d+)?$")
 
 
-class RecordingWarning(UserWarning):
-    """The reader changed something, and says what."""
-
-
-def read_recording(path: str | PathLike[str]) -> pd.DataFrame:
+def read_recording(
+    path: str | PathLike[str],
+    *,
+    turbine: str | int | None = None,
+    time: str | Sequence[str] | None = None,
+    dayfirst: bool | None = None,
+    timezone: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    part: str | None = None,
+    sentinels: Sequence[float] = SENTINELS,
+    max_bytes: int = LARGEST_FILE,
+) -> pd.DataFrame:
     """Numeric channels in time order, indexed by seconds or timestamps (row numbers if there is no time).
 
-    Reads UTF-8 or UTF-16 text with one header row, separated by commas, semicolons or tabs, with time in
-    seconds or as year-month-day. `attrs["notes"]` lists what was changed or left out.
+    Reads delimited text, xlsx, Parquet, FAST and OpenFAST outputs and MAT-files, also inside .gz or .zip.
+    `attrs["units"]` has the units. `attrs["notes"]` lists what was changed or left out; each note is also a warning.
+
+    The options are for when a message asks: `turbine` picks one of several; `time` names the time column, or the
+    date's and the time's; `timezone` is that of times without an offset; `part` is a sheet, archive member or MAT
+    variable. Values in `sentinels` count as missing.
     """
-    file = Path(path).expanduser()
-    if not file.is_file():
-        raise FileNotFoundError(f"{file}: no such file")
-    notes: list[str] = []
-    try:
-        table = _indexed_by_time(_cells(_text(file.read_bytes())), notes)
-        recording = _channels(table, notes)
-    except (ValueError, csv.Error) as error:
-        raise ValueError(f"{file}: {error}") from None
-    recording.attrs["notes"] = notes
-    for note in notes:
-        warnings.warn(f"{file.name}: {note}", RecordingWarning, stacklevel=2)
+    check_choice("decimal", decimal, (None, ".", ","))
+    check_choice("dayfirst", dayfirst, (None, True, False))
+    options = Options(
+        dayfirst=dayfirst, decimal=decimal, encoding=encoding, timezone=timezone, part=part, max_bytes=max_bytes
+    )
+    with naming(path) as file:
+        table = read_table(file, options)
+        if table.cells.empty:
+            raise ValueError("it has a header but no rows")
+        clock = _one_turbine_in_time(table, turbine, time, options)
+        recording = _channels(table, sentinels)
+        recording = _in_time_order(recording, clock, table) if clock else _numbered(recording)
+    units = {name: found[1] for name in recording.columns if (found := UNIT_IN_NAME.search(name))} | table.units
+    recording.attrs = {
+        "units": {name: units[name] for name in recording.columns if name in units},
+        "notes": table.notes,
+    }
+    report(file, table.notes)
     return recording
 
 
-def _text(content: bytes) -> str:
-    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if utf16 else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise ValueError(f"line {line} is not UTF-8 or UTF-16 text; save the file as CSV in UTF-8") from None
-    if "\0" in text:
-        raise ValueError("this is not a text file; save it as CSV in UTF-8")
-    return text
+def _one_turbine_in_time(
+    table: Table, turbine: object, time: str | Sequence[str] | None, options: Options
+) -> columns.TimeColumn | None:
+    """Cuts the table down to one turbine's channels, and returns their time."""
+
+    def find_time() -> columns.TimeColumn | None:
+        if time is not None:
+            return columns.read_time(table, [time] if isinstance(time, str) else list(time), options)
+        return next(iter(columns.time_columns(table, options)), None)
+
+    name, clock = columns.named_turbine_column(table), None
+    if name is None:
+        clock = find_time()
+        name = columns.telling_column(table, clock.values) if clock else None
+    if name is not None:
+        rows = columns.rows_of(table.cells[name], turbine)
+        table.cells = table.cells.drop(columns=name).loc[rows]
+        clock = find_time()
+    elif turbine is not None:
+        raise ValueError(f"turbine={turbine!r} was given, but no column tells turbines apart")
+    if clock is None and table.cells.columns[0] == "column 1":  # unnamed: the time, or a saved row number
+        first = to_numbers(table.cells["column 1"], table.decimal, table.place, [])
+        steps = np.diff(first[0]) if first and table.cells.shape[1] > 1 else np.empty(0)
+        if len(steps) > 1 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-3):
+            table.notes.append("the first column has no name and rises evenly, so it is taken for the index")
+            clock = columns.read_time(table, ["column 1"], options)
+    table.cells = table.cells.drop(columns=clock.names if clock else [])
+    return clock
 
 
-def _cells(text: str) -> pd.DataFrame:
-    """The cells as text, indexed by line number."""
-    header = re.search(r"[^\r\n]*\w[^\r\n]*", text)
-    if header is None:
-        raise ValueError("the file is empty")
-    separator = max(",;\t", key=lambda mark: len(next(csv.reader([header.group()], delimiter=mark))))
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
-    rows = dict((reader.line_num, cells) for row in reader if any(cells := [cell.strip() for cell in row]))
-    first = next(iter(rows))
-    names = rows.pop(first)
-    if not rows:
-        raise ValueError("the file has a header but no rows")
-    for line, row in rows.items():
-        if len(row) != len(names):
-            raise ValueError(f"line {line} has {len(row)} fields, but the header on line {first} has {len(names)}")
-    table = pd.DataFrame(list(rows.values()), index=list(rows), columns=names)
-    table = table.loc[:, (table.columns != "") | (table != "").any().to_numpy()]
-    if pd.to_numeric(table.columns, errors="coerce").notna().mean() > 0.5:
-        raise ValueError(f"line {first} holds numbers: the first line must name the channels")
-    if table.columns.has_duplicates:
-        raise ValueError(f"line {first} names {table.columns[table.columns.duplicated()][0]!r} more than once")
-    return table
-
-
-def _indexed_by_time(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Adds the time as a second index level, beside the line number."""
-    named = [name for name in table.columns if TIME_NAME.fullmatch(name.lstrip("# "))]
-    if len(named) > 1:
-        raise ValueError(f"time could be in any of the columns {', '.join(named)}: keep one, with the whole time")
-    dated = [name for name in table.columns if re.match(rf"{ISO_DATE}|\d+[./ -]\w+[./ -]\d+", table[name].iloc[0])]
-    if not named + dated:
-        return table.set_index(pd.RangeIndex(len(table)), append=True)
-    name = (named + dated)[0]
-    time = pd.Index(_times(table[name]), name=name)
-    if time.has_duplicates:
-        row = int(time.duplicated().argmax())
-        raise ValueError(f"line {table.index[row]} repeats the time {time[row]}: keep one turbine, and one row a time")
-    table = table.drop(columns=name).set_index(time, append=True)
-    if not time.is_monotonic_increasing:
-        notes.append("the rows were sorted by time")
-    return table.sort_index(level=1)
-
-
-def _times(cells: pd.Series) -> pd.Series:
-    if cells.iloc[:1].str.match(ISO_DATE).all():
-        offsets = cells.str.contains(UTC_OFFSET)
-        comparable = cells.str.match(ISO_DATE) & (offsets == offsets.iloc[0])
-        times = pd.to_datetime(cells.where(comparable), format="ISO8601", errors="coerce", utc=bool(offsets.iloc[0]))
-    else:
-        times = pd.to_numeric(cells, errors="coerce").astype(float)
-    if times.isna().any():
-        line = times.isna().idxmax()
-        raise ValueError(f"line {line}: write every time in seconds or like 2021-03-31 23:50:00, not {cells[line]!r}")
-    return times
-
-
-def _channels(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    channels = {}
-    for name, cells in table.items():
-        numbers = pd.to_numeric(cells, errors="coerce").astype(float)
-        unread = cells[numbers.isna() & ~cells.str.fullmatch(r"|-+|#?n/?a|nan|null|none", case=False)]
-        if name == "" or (numbers.isna().all() and not unread.str.match(r"[-+]?\d[\d.,' ]*$").any()):
-            notes.append(f"the column {name!r} has no name or no numbers, and was left out")
+def _channels(table: Table, sentinels: Sequence[float]) -> pd.DataFrame:
+    channels: dict[Hashable, np.ndarray] = {}
+    texts = []
+    for name, column in table.cells.items():
+        parsed = to_numbers(column, table.decimal, table.place, table.notes)
+        if parsed is None:
+            texts.append(name)
             continue
-        if len(unread):
-            raise ValueError(
-                f"line {unread.index[0][0]}: {unread.iloc[0]!r} in {name!r} is not a number; "
-                "use a decimal point, and leave missing values empty"
-            )
-        sentinels = numbers.isin(SENTINELS)
-        if sentinels.any():
-            notes.append(f"{sentinels.sum()} values of {numbers[sentinels].iloc[0]:g} in {name!r} count as missing")
-        channels[name] = numbers.mask(sentinels)
-    if not channels:
-        raise ValueError("no column holds numbers; separate the columns by commas, semicolons or tabs")
-    return pd.DataFrame(channels).droplevel(0)
+        values, unit = parsed
+        table.units |= {name: unit} if unit else {}
+        if re.fullmatch(r"column \d+", name) and (
+            np.isnan(values).all() or np.array_equal(values, np.arange(len(values)))
+        ):
+            continue  # a separator at the end of each line, or the row numbers that pandas writes
+        # In single precision, -99.99 is a little off.
+        marked = np.isinf(values) | np.isin(values, [*sentinels, *np.float32(sentinels)])
+        if marked.any():
+            table.notes.append(f"{marked.sum()} values of {values[marked][0]:g} in {name!r} count as missing")
+        channels[name] = np.where(marked, np.nan, values) if marked.any() else values
+    if texts:
+        table.notes.append(f"left out, as they hold no numbers: {some(texts)}")
+    recording = pd.DataFrame(channels, table.cells.index)
+    if not recording.notna().any().any():
+        raise ValueError("no column holds numbers; for a log of alarms or failures, use read_events")
+    return recording
+
+
+def _numbered(recording: pd.DataFrame) -> pd.DataFrame:
+    return recording.loc[recording.notna().any(axis=1)].reset_index(drop=True)
+
+
+def _in_time_order(recording: pd.DataFrame, clock: columns.TimeColumn, table: Table) -> pd.DataFrame:
+    times = columns.mend_twelve_hour_clock(clock.values, table.notes)
+    timeless, rows = times.isna().to_numpy(), recording.index
+    if timeless.any():
+        if (lost := rows[timeless & recording.notna().any(axis=1).to_numpy()]).size > 0.5 * len(rows):
+            raise ValueError(f"{table.place(lost[0])} has no time in {clock.names[0]!r}, nor have most others")
+        if lost.size:
+            table.notes.append(f"{len(lost)} rows have no time, and were left out; the first is {table.place(lost[0])}")
+    recording = recording.set_axis(pd.Index(times, name=clock.names[0]))
+    recording, rows = (recording.loc[~timeless], rows[~timeless]) if timeless.any() else (recording, rows)
+
+    if not (recording.index.is_monotonic_increasing and recording.index.is_unique):
+        repeated = recording.index.duplicated()
+        if repeated.any():
+            _check_repeats(recording, repeated, table.place(rows[repeated.argmax()]), table.notes)
+            recording = recording.loc[~repeated]
+        if not recording.index.is_monotonic_increasing:
+            table.notes.append("the rows were sorted by time")
+            recording = recording.sort_index()
+    return recording
+
+
+def _check_repeats(recording: pd.DataFrame, repeated: np.ndarray, place: str, notes: list[str]) -> None:
+    differing = recording.index[repeated & ~recording.reset_index(allow_duplicates=True).duplicated().to_numpy()]
+    stamps = isinstance(differing, pd.DatetimeIndex)
+    one_hour = stamps and differing.is_unique and differing.max() - differing.min() <= pd.Timedelta("1h")
+    if differing.nunique() > 0.2 * (~repeated).sum() and not (one_hour and (differing.hour < 5).all()):
+        raise ValueError(
+            f"{place} repeats the time {recording.index[repeated][0]}, and {len(differing)} rows do so with other "
+            "values: it may hold several turbines or runs, or have its time in more columns (give time=)"
+        )
+    hint = (
+        "; if the clocks went back, timezone= keeps both" if stamps and len(differing) and differing.tz is None else ""
+    )
+    notes.append(f"{repeated.sum()} rows repeat an earlier time, and were left out; the first is {place}{hint}")

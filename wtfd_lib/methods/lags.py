@@ -26,6 +26,16 @@ def unbroken_spans(values: np.ndarray, gaps: np.ndarray, lags: int) -> list[tupl
     return [(start, stop) for start, stop in zip(starts.tolist(), stops.tolist(), strict=True) if stop - start > lags]
 
 
+def stretch_ages(values: np.ndarray, gaps: np.ndarray, last_age: int) -> np.ndarray:
+    """For each row, how many unbroken rows come before it; -1 if it has a missing value.
+
+    `last_age` is that of the row before the first, which lets a recursive monitor restart alike in any chunking.
+    """
+    rows, missing = np.arange(len(values)), np.isnan(values).any(axis=1)
+    starts = np.where(missing, rows + 1, np.where(gaps, rows, -last_age - 1))
+    return rows - np.maximum.accumulate(starts)
+
+
 def lagged_blocks(values: np.ndarray, gaps: np.ndarray, lags: int) -> Iterator[tuple[slice, np.ndarray]]:
     """Every whole lagged row, in blocks, each with the rows of `values` at which its windows end."""
     length = max(BLOCK_VALUES // (values.shape[1] * (lags + 1)), 256)

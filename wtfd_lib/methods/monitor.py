@@ -1,7 +1,8 @@
 """What every monitor shares. A batch chart is a stream given all rows at once, so the two cannot differ."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from itertools import pairwise
 from typing import Protocol, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from wtfd_lib.methods.inputs import Healthy, Signals, as_frame, as_frames, channel_values, varying_channels
-from wtfd_lib.methods.lags import lagged_blocks, unbroken_spans
+from wtfd_lib.methods.lags import lagged_blocks, stretch_ages, unbroken_spans
 from wtfd_lib.methods.sampling import GapFinder, training_step
 
 Limit = Callable[[np.ndarray], np.ndarray | float]  # from a statistic's next values to their limits
@@ -114,6 +115,29 @@ class Windows:
         for rows, lagged in lagged_blocks(values, gaps, self._history):
             results[rows] = function(lagged)
         return results[carried:]
+
+
+class RowReader:
+    """Feeds a recursive monitor: each call gives the next rows' values, and their ages in an unbroken stretch."""
+
+    def __init__(self, channels: Sequence[Hashable], step: float | None) -> None:
+        self._channels, self._gap_finder, self._last_age = channels, GapFinder(step), -1
+
+    def read(self, frame: pd.DataFrame, *, last: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        values = channel_values(frame, self._channels)
+        ages = stretch_ages(values, self._gap_finder.gaps(frame.index, whole=last), self._last_age)
+        self._last_age = int(ages[-1]) if len(ages) else self._last_age
+        return values, ages
+
+    @staticmethod
+    def spans(ages: np.ndarray) -> list[slice]:
+        """The unbroken runs of rows. One whose first age is not 0 continues the previous call's."""
+        edges = np.unique([0, *np.flatnonzero(ages <= 0), len(ages)]).tolist()
+        return [slice(start, stop) for start, stop in pairwise(edges) if ages[start] >= 0]
+
+    def stretches(self, frame: pd.DataFrame) -> list[np.ndarray]:
+        values, ages = self.read(frame, last=True)
+        return [values[span] for span in self.spans(ages)]
 
 
 class WindowStream:

@@ -36,6 +36,14 @@ def training_step(indexes: list[pd.Index]) -> float | None:
     return steps[0] if steps else None
 
 
+def required_step(indexes: list[pd.Index]) -> float:
+    """For methods whose settings are in seconds."""
+    step = training_step(indexes)
+    if step is None:
+        raise ValueError("too few rows, or no time: this monitor needs signals indexed by seconds or timestamps")
+    return step
+
+
 class GapFinder:
     """Marks the rows that do not follow their predecessor by one step, however the rows are cut into pieces."""
 

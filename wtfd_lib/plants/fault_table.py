@@ -6,6 +6,8 @@ slot's value x into scale * x + shift. A simulator therefore needs no branch per
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -37,20 +39,28 @@ def checked_faults(faults: Fault | Iterable[Fault] | None, targets: Targets) -> 
 
 
 def common_targets(sensors: Sequence[str]) -> dict[str, tuple[str, ...]]:
-    actuators = ["pitch_actuator_1", "pitch_actuator_2", "pitch_actuator_3", "converter"]
+    actuators = ["pitch_actuator_1", "pitch_actuator_2", "pitch_actuator_3", "pitch_actuators", "converter"]
     return dict.fromkeys(sensors, SIGNAL_KINDS) | dict.fromkeys(actuators, (*SIGNAL_KINDS, "dynamics"))
 
 
 def common_effects(fault: Fault, sensors: Sequence[str]) -> list[Effect]:
     """The effects of a fault in a sensor or an actuator."""
+    if fault.target == "pitch_actuators":
+        return [
+            effect for n in (1, 2, 3) for effect in common_effects(replace(fault, target=f"pitch_actuator_{n}"), ())
+        ]
     if fault.kind == "dynamics":
         return _converter_dynamics(fault) if fault.target == "converter" else _pitch_dynamics(fault)
     if fault.target in sensors:
         slot = sensors.index(fault.target)
     else:
         slot = TORQUE if fault.target == "converter" else PITCH_COMMAND + part_number(fault)
-    scale, shift = {"stuck": (0.0, fault.size), "gain": (fault.size, 0.0), "offset": (1.0, fault.size)}[fault.kind]
-    return [(slot, scale, shift)]
+    return [signal_effect(fault, slot)]
+
+
+def signal_effect(fault: Fault, slot: int) -> Effect:
+    size = float(np.ravel(fault.value)[0])
+    return (slot, size, 0.0) if fault.kind == "gain" else (slot, 0.0 if fault.kind == "stuck" else 1.0, size)
 
 
 def part_number(fault: Fault) -> int:
@@ -80,14 +90,36 @@ def _check_resolved(fault: Fault, fastest_pole: float) -> None:
         raise ValueError(f"the dynamics {fault.value} of {fault.target} are faster than the step of {1 / RATE} s")
 
 
-def build_table(faults: Iterable[Fault], effects: Callable[[Fault], list[Effect]]) -> np.ndarray:
-    """One row per effect: slot, scale, shift, first sample, first sample after, ramp in samples."""
-    rows = [
-        (*effect, _first_sample(fault.start), _first_sample(fault.end), fault.ramp * RATE)
-        for fault in faults
-        for effect in effects(fault)
-    ]
-    return np.array(rows, dtype=float).reshape(-1, 6)
+class FaultTable(NamedTuple):
+    rows: np.ndarray  # per effect: slot, scale, shift, first sample, first sample after, ramp in samples, waveform
+    waveforms: np.ndarray  # [waveform, sample]: what a shift is multiplied by, unless its waveform is -1
+
+
+def build_table(
+    faults: Iterable[Fault], effects: Callable[[Fault], list[Effect]], times: np.ndarray, random: np.random.Generator
+) -> FaultTable:
+    """`times` are those of the samples, in seconds."""
+    entries: list[list] = []
+    for fault in faults:
+        wave: float | np.ndarray = 1.0
+        if fault.kind == "sine":
+            wave = np.sin(np.ravel(fault.value)[1] * times)
+        elif fault.kind == "random":  # a stream of its own, so that its draws do not depend on the run's length
+            wave = random.spawn(1)[0].standard_normal(len(times))
+        timing = [_first_sample(fault.start), _first_sample(fault.end), fault.ramp * RATE]
+        for slot, scale, shift in effects(fault):
+            last = next((entry for entry in reversed(entries) if entry[0] == slot), None)
+            if last and last[3:] == timing and not fault.ramp:  # one row will do for both, and every row costs time
+                last[1:3] = scale * last[1], scale * last[2] + shift * wave
+            else:
+                entries.append([slot, scale, shift * wave, *timing])
+    waveforms: list[np.ndarray] = []
+    for entry in entries:
+        entry.append(len(waveforms) if np.ndim(entry[2]) else -1)
+        if np.ndim(entry[2]):
+            waveforms.append(entry[2])
+            entry[2] = 1.0
+    return FaultTable(np.array(entries, dtype=float).reshape(-1, 7), np.array(waveforms).reshape(-1, len(times)))
 
 
 def _first_sample(time: float | None) -> float:
@@ -96,8 +128,9 @@ def _first_sample(time: float | None) -> float:
 
 
 @njit(cache=True, inline="always")
-def update_effects(table: np.ndarray, sample: float, scale: np.ndarray, shift: np.ndarray) -> None:
-    """Set each faulted slot's scale and shift for this sample. Faults on one slot act in the order given."""
+def update_effects(faults: FaultTable, sample: float, column: int, scale: np.ndarray, shift: np.ndarray) -> None:
+    """Set each faulted slot's scale and shift for this sample, whose waveforms are in `column`. Faults act in order."""
+    table = faults.rows
     for row in range(len(table)):
         slot = int(table[row, 0])
         scale[slot], shift[slot] = 1.0, 0.0
@@ -108,14 +141,5 @@ def update_effects(table: np.ndarray, sample: float, scale: np.ndarray, shift: n
             weight = min(1.0, (sample - first) / ramp, (stop - sample) / ramp) if ramp > 0 else 1.0
             factor = 1 - weight + weight * table[row, 1]
             scale[slot] *= factor
-            shift[slot] = factor * shift[slot] + weight * table[row, 2]
-
-
-@njit(cache=True)
-def lay_over(table: np.ndarray, samples: np.ndarray, readings: np.ndarray) -> None:
-    """Apply sensor faults, in place, to recorded readings with a column per slot."""
-    scale, shift = np.ones(readings.shape[1]), np.zeros(readings.shape[1])
-    for row in range(len(readings)):
-        update_effects(table, samples[row], scale, shift)
-        for slot in range(len(scale)):
-            readings[row, slot] = scale[slot] * readings[row, slot] + shift[slot]
+            wave = faults.waveforms[int(table[row, 6]), column] if table[row, 6] >= 0 else 1.0
+            shift[slot] = factor * shift[slot] + weight * table[row, 2] * wave

@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from wtfd_lib.checks import check_choice, check_number
 
-SIGNAL_KINDS = ("stuck", "gain", "offset")
+SIGNAL_KINDS = ("stuck", "gain", "offset", "sine", "random")
 KINDS = (*SIGNAL_KINDS, "dynamics", "efficiency", "stiffness", "tension", "lengthening")
 
 
@@ -28,8 +28,10 @@ class Fault:
 
     def __post_init__(self) -> None:
         check_choice("a fault's kind", self.kind, KINDS)
-        if self.kind == "dynamics" and isinstance(self.value, tuple | list):
-            numbers = tuple(check_number("a dynamics fault's value", part, above=0) for part in self.value)
+        if self.kind == "sine" and (not isinstance(self.value, tuple | list) or len(self.value) != 2):
+            raise ValueError(f"a sine fault takes (amplitude, frequency in rad/s), not {self.value!r}")
+        if self.kind in ("dynamics", "sine") and isinstance(self.value, tuple | list):
+            numbers = tuple(check_number(f"a {self.kind} fault's value", part, above=0) for part in self.value)
             object.__setattr__(self, "value", numbers)
         else:
             check_number(f"the value of a {self.kind} fault", self.value)

@@ -11,7 +11,7 @@ from wtfd_lib.plants.faults import Fault
 RATE = 100  # samples per second
 STEP = 1 / RATE
 LONGEST_RUN = 200_000  # s; about 6 GB of signals, so a duration given in samples by mistake fails quickly
-STREAMS = ("wind", "wave", "noise", "excitation")  # the order is part of every seed's meaning
+STREAMS = ("wind", "wave", "noise", "excitation", "fault")  # the order is part of every seed's meaning
 
 
 @dataclass(frozen=True, eq=False)

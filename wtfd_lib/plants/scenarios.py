@@ -1,9 +1,11 @@
 """The papers' fault scenarios, under the papers' own names."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations, product
 
-from wtfd_lib.checks import check_choice
+from wtfd_lib.checks import check_choice, check_number
 from wtfd_lib.plants.faults import Fault
 
 # Natural frequency (rad/s) and damping ratio of a pitch actuator; Odgaard, Stoustrup and Kinnaert (2013).
@@ -84,3 +86,50 @@ def _turbine_faults(starts: list[int], blade: int, stuck_pitch: float) -> list[F
         Fault(*kind, start, None if number == 9 else start + 25, name=f"f{number}")
         for number, (kind, start) in enumerate(zip(kinds, starts, strict=True), start=1)
     ]
+
+
+# Fu et al. (2020), Table 4: each part's target, then the sinusoid's amplitude and bias, and the random numbers' mean
+# and variance, at severities 1 and 20.
+_FU_PITCH = (0.01, 0.2), (0.1, 2), (0.1, 2), (0.2, 2.1)
+_FU_TORQUE = (5.2, 9), (501, 520), (1, 20), (91, 110)
+_FU = {
+    "A1": ("pitch_actuators", *_FU_PITCH),
+    "A2": ("converter", *_FU_TORQUE),
+    "S1": ("pitch_1_1", *_FU_PITCH),
+    "S2": ("generator_speed_1", (5.2, 9), (50.1, 52), (1, 20), (1.1, 2.05)),
+    "S3": ("rotor_speed_1", (0.01, 0.2), (0.01, 0.2), (0.01, 0.2), (0.01, 0.2)),
+    "S4": ("generator_torque", *_FU_TORQUE),
+}
+FU_SENSORS = [target for part, (target, *_) in _FU.items() if part.startswith("S")]
+FU_FORMS = ("EL", "SWD", "RN")
+_FU_SCENARIOS = {"I": (1, 3), "II": (1, 4), "III": (2, 2), "IV": (2, 3), "V": (2, 4)}  # faulty actuators and sensors
+
+
+def fu_classes(scenario: str) -> list[str]:
+    """The classes of Fu et al.'s scenario "I" to "V": "healthy", then names such as "A1+S2+S3+S4"."""
+    check_choice("scenario", scenario, _FU_SCENARIOS)
+    actuators, sensors = _FU_SCENARIOS[scenario]
+    pairs = product(combinations(list(_FU)[:2], actuators), combinations(list(_FU)[2:], sensors))
+    return ["healthy", *("+".join(first + second) for first, second in pairs)]
+
+
+def fu(parts: str, severity: float, *, forms: Sequence[str] = FU_FORMS, frequency: float = 1.0) -> list[Fault]:
+    """Whole-run faults in the parts of a class such as "A1+S2+S3+S4", at a severity from 1 to 20.
+
+    `forms` are effectiveness loss, a sinusoid of `frequency` rad/s with a bias, and random numbers.
+    """
+    share = (check_number("severity", severity, minimum=1, below=20.001) - 1) / 19
+    for form in forms:
+        check_choice("a form", form, FU_FORMS)
+    faults = []
+    for part in [] if parts == "healthy" else parts.split("+"):
+        check_choice("a part", part, _FU)
+        target, *ranges = _FU[part]
+        amplitude, bias, mean, variance = (low + share * (high - low) for low, high in ranges)
+        kinds: dict[str, list[tuple[str, float | tuple[float, float]]]] = {
+            "EL": [("gain", 1 - severity / 100)],
+            "SWD": [("sine", (amplitude, frequency)), ("offset", bias)],
+            "RN": [("random", math.sqrt(variance)), ("offset", mean)],
+        }
+        faults += [Fault(target, *kind, name=part) for form in FU_FORMS if form in forms for kind in kinds[form]]
+    return faults

@@ -51,7 +51,7 @@ def alarm_strip(alarms: pd.Series, *, ax: Axes | None = None) -> Axes:
     colours[:, 3] = 0.15 + 0.85 * counts / size
     if len(first):
         times, top = alarms.index[rows[first]], np.full(len(first), 0.96)
-        ax.scatter(times, top, 30, colours, "|", linewidths=1.3, transform=ax.get_xaxis_transform())
+        ax.scatter(times, top, s=30, c=colours, marker="|", linewidths=1.3, transform=ax.get_xaxis_transform())
     ax.plot([], [], "|", mew=2, color=COLOURS["faulty"], label="alarms (pale: few)")
     return ax
 

@@ -21,7 +21,7 @@ COLOURS = {
 UNITS = {  # by the start of the channel's name
     "wind_speed": "m/s",
     "rotor_speed|generator_speed": "rad/s",
-    "generator_torque|torque_ref|aerodynamic_torque|root_moment": "N m",
+    "generator_torque|torque_ref|aerodynamic_torque|root_moment|root_moment_mean": "N m",
     "power": "W",
     "pitch|pitch_ref|azimuth|shaft_twist|platform_(roll|pitch|yaw)": "°",
     "surge|sway|heave|wave_elevation|tower_deflection|tip_deflection": "m",
@@ -55,7 +55,11 @@ def use_style() -> None:
 def axis_label(channel: Hashable) -> str:
     """A simulated channel's name with its unit."""
     unit = next((unit for names, unit in UNITS.items() if re.fullmatch(rf"({names})(_\d)*", str(channel))), None)
-    return as_text(channel) + (f"\n({unit})" if unit else "")
+    name = as_text(channel)
+    if unit and len(name) > 14:  # too long to stand beside a low panel
+        head, _, tail = name.partition("_")
+        return f"{head}_\n{tail}\n({unit})"
+    return name + (f"\n({unit})" if unit else "")
 
 
 def as_text(name: Hashable) -> str:

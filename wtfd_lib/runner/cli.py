@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from types import FrameType
 
-from joblib import cpu_count
 from tqdm import tqdm
 
 from wtfd_lib.files.bundled import HOME, NOTEBOOKS
@@ -18,6 +17,7 @@ from wtfd_lib.runner import committed, plan, results
 from wtfd_lib.runner.execute import Outcome, execute_all
 from wtfd_lib.runner.kernels import library_environment
 from wtfd_lib.runner.parameters import UsageError
+from wtfd_lib.sweeps import connect, default_jobs
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -32,6 +32,7 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("--profile", choices=["default", "full"], default="default", help="full runs larger experiments")
     run.add_argument("--jobs", type=int, metavar="N", help="notebooks at a time (default: one a core, at most 4)")
     run.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
+    run.add_argument("--scheduler", metavar="ADDRESS", help="send the sweeps over seeds to this Dask cluster")
     mode = run.add_mutually_exclusive_group()
     mode.add_argument("--update", action="store_true", help="also refresh the outputs saved in notebooks/")
     mode.add_argument("--lab", action="store_true", help="open JupyterLab instead")
@@ -66,10 +67,18 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(jobs: list[plan.Job], arguments: argparse.Namespace) -> int:
-    workers = min(cpu_count(), 4) if arguments.jobs is None else arguments.jobs
+    workers = default_jobs() if arguments.jobs is None else arguments.jobs
     if workers < 1:
         raise UsageError(f"--jobs must be at least 1, not {workers}")
+    if arguments.scheduler:
+        try:
+            connect(arguments.scheduler).close()
+        except ValueError as error:
+            raise UsageError(str(error)) from None
     folder = _results_folder(arguments.out)
+    settings = {"WTFD_OUT": str(folder.resolve())} | (
+        {"WTFD_SCHEDULER": arguments.scheduler} if arguments.scheduler else {}
+    )
     names, failed = [path.stem for path in plan.available(NOTEBOOKS)], []
 
     def finished(outcome: Outcome) -> None:
@@ -85,7 +94,7 @@ def _run(jobs: list[plan.Job], arguments: argparse.Namespace) -> int:
     for name in (signal.SIGINT, signal.SIGTERM):
         signal.signal(name, _interrupt_once)
     try:
-        execute_all(jobs, workers, finished)
+        execute_all(jobs, workers, settings, finished)
     finally:
         # After an interruption too, so that the report matches the notebooks that did finish.
         counts = results.verdict_counts(results.write_report(folder, names))

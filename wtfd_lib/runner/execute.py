@@ -1,6 +1,7 @@
 """Running notebooks through papermill, several at a time."""
 
 import copy
+import io
 import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -28,8 +29,13 @@ class Outcome:
     seconds: float
 
 
-def execute_all(jobs: Sequence[Job], workers: int, finished: Callable[[Outcome], None]) -> None:
-    """Call `finished` in this thread as each notebook ends. On any exception, Ctrl-C too, stop every kernel."""
+def execute_all(
+    jobs: Sequence[Job], workers: int, settings: dict[str, str], finished: Callable[[Outcome], None]
+) -> None:
+    """Call `finished` in this thread as each notebook ends. On any exception, Ctrl-C too, stop every kernel.
+
+    `settings` are environment variables for the kernels.
+    """
     workers = min(workers, len(jobs))
     cells = sum(len(job.notebook.cells) + bool(job.parameters) for job in jobs)
     bystanders, stopping = set(psutil.Process().children(recursive=True)), threading.Event()
@@ -38,8 +44,8 @@ def execute_all(jobs: Sequence[Job], workers: int, finished: Callable[[Outcome],
         tqdm(total=cells, unit="cell", leave=False, disable=None) as bar,
         ThreadPoolExecutor(workers) as pool,
     ):
-        threads = max(cpu_count() // workers, 1)
-        pending = {pool.submit(_execute, job, threads, bar, stopping) for job in jobs}
+        manager = kernel_manager_class(max(cpu_count() // workers, 1), settings)
+        pending = {pool.submit(_execute, job, manager, bar, stopping) for job in jobs}
         try:
             while pending:
                 # With a timeout, because Windows cannot interrupt an endless wait.
@@ -65,7 +71,19 @@ def _quiet_logs() -> Iterator[None]:
         logging.disable(logging.NOTSET)
 
 
-def _execute(job: Job, threads: int, bar: tqdm, stopping: threading.Event) -> Outcome:
+class _Relay(io.TextIOBase):
+    """Passes a notebook's warnings and progress reports on to the terminal."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def write(self, text: str) -> int:
+        for line in filter(str.strip, text.splitlines()):
+            tqdm.write(f"         {self._name}: {line}")
+        return len(text)
+
+
+def _execute(job: Job, manager: type, bar: tqdm, stopping: threading.Event) -> Outcome:
     started, reached = perf_counter(), 0
     notebook = copy.deepcopy(job.notebook)
     notebook.metadata["papermill"] = {"parameters": job.parameters}
@@ -88,7 +106,8 @@ def _execute(job: Job, threads: int, bar: tqdm, stopping: threading.Event) -> Ou
             kernel_name="python3",
             progress_bar=False,
             start_timeout=300,
-            kernel_manager_class=kernel_manager_class(threads),
+            kernel_manager_class=manager,
+            stderr_file=_Relay(job.name),
             on_cell_start=on_cell_start,
         )
         errors = (output for cell in notebook.cells[reached:] for output in cell.get("outputs", []))

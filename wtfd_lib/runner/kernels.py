@@ -9,6 +9,7 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 
 from wtfd_lib.files.bundled import HOME, PACKAGE
+from wtfd_lib.sweeps import default_jobs
 
 THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -21,11 +22,14 @@ def library_environment() -> dict[str, str]:
     return environment
 
 
-def kernel_manager_class(threads: int) -> type[AsyncKernelManager]:
+def kernel_manager_class(threads: int, settings: dict[str, str]) -> type[AsyncKernelManager]:
     """Ignores the kernel named in a notebook, which may be missing here or belong to another environment."""
     spec = KernelSpec(
         argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"],
-        env={name: os.environ.get(name, str(threads)) for name in THREAD_SETTINGS} | library_environment(),
+        env={name: os.environ.get(name, str(threads)) for name in THREAD_SETTINGS}
+        | {"WTFD_JOBS": os.environ.get("WTFD_JOBS", str(min(threads, default_jobs())))}
+        | library_environment()
+        | settings,
         language="python",
     )
 

@@ -1,6 +1,7 @@
 """Detection rate, detection delay and false alarm rate."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from wtfd_lib.checks import check_number
 from wtfd_lib.plants.faults import Fault
 from wtfd_lib.scoring.charts import alarms_and_judged
 
+Spans = dict[Hashable, list[tuple[float, float]]]  # the seconds in which each named fault acts
 COLUMNS = ["detection_rate", "delay", "delay_samples", "judged_rows", "unjudged_rows"]
 SLACK = 1e-8  # s; a time that was computed may fall a rounding error short of the one that was typed
 
@@ -36,47 +38,76 @@ class Score:
 
 
 def score(
-    chart: pd.DataFrame, faults: Fault | Iterable[Fault] = (), *, statistic: str | None = None, recovery: float = 0.0
+    chart: pd.DataFrame,
+    faults: Fault | Iterable[Fault] | pd.DataFrame = (),
+    *,
+    statistic: str | None = None,
+    recovery: float = 0.0,
+    lead: float = 0.0,
 ) -> Score:
-    """Hold a chart's alarms against the faults that really acted.
+    """Hold a chart's alarms against what really happened: `Fault`s, or a table of events as from `read_events`.
 
-    `statistic` scores one statistic against its own limit. The `recovery` seconds after each fault's end count
-    as neither faulty nor healthy.
+    An event acts from its `start` up to its `end`, or for good if it has none. `statistic` scores one statistic against
+    its own limit. The `recovery` seconds after each end count as neither faulty nor healthy. The `lead` seconds
+    before each start count as faulty, because a log often notes a fault late; a delay may then be negative.
     """
     alarms, judged = alarms_and_judged(chart, statistic)
-    check_number("recovery", recovery, minimum=0)
-    events: dict[str, list[Fault]] = {}
+    recovery, lead = check_number("recovery", recovery, minimum=0), check_number("lead", lead, minimum=0)
+    time, events = _logged(chart.index, faults) if isinstance(faults, pd.DataFrame) else _simulated(chart.index, faults)
+    if events and (np.diff(time) < 0).any():
+        raise ValueError("the chart's rows are not in time order: score one run at a time")
+
+    def rows_between(start: float, end: float) -> slice:
+        return slice(*np.searchsorted(time, [start - lead - SLACK, end - SLACK]))
+
+    healthy, results = np.ones(len(chart), dtype=bool), []
+    for spans in events.values():
+        acting = np.zeros(len(chart), dtype=bool)
+        for start, end in spans:
+            acting[rows_between(start, end)], healthy[rows_between(start, end + recovery)] = True, False
+        hits, onset = np.flatnonzero(alarms & acting), min(start for start, _ in spans)
+        delay = (max(time[hits[0]] - onset, -lead), hits[0] - np.searchsorted(time, onset - SLACK)) if len(hits) else ()
+        counts = _count(acting & judged), _count(acting & ~judged)
+        results.append((_rate(alarms, acting & judged), *map(float, delay or (np.nan, np.nan)), *counts))
+    table = pd.DataFrame(results, index=pd.Index(list(events), name="fault"), columns=COLUMNS)
+    return Score(table, _rate(alarms, healthy & judged), _count(healthy & judged), _count(healthy & ~judged))
+
+
+def _simulated(index: pd.Index, faults: Fault | Iterable[Fault]) -> tuple[np.ndarray, Spans]:
+    events: Spans = {}
     for fault in faults if isinstance(faults, Iterable) else [faults]:
         if not isinstance(fault, Fault):
             raise ValueError(f"faults must be a list of Fault, such as run.faults; it holds {fault!r}")
-        events.setdefault(fault.name, []).append(fault)
+        events.setdefault(fault.name, []).append((fault.start, np.inf if fault.end is None else fault.end))
+    return _seconds(index) if events else np.empty(0), events
 
-    time = _seconds(chart.index) if events else np.empty(0)
-    healthy, rows = np.ones(len(chart), dtype=bool), []
-    for parts in events.values():
-        acting = _acting(time, parts, 0.0)
-        healthy &= ~_acting(time, parts, recovery)
-        hits = np.flatnonzero(alarms & acting)
-        delay = max(time[hits[0]] - min(part.start for part in parts), 0.0) if len(hits) else np.nan
-        samples = float(hits[0] - acting.argmax()) if len(hits) else np.nan
-        rows.append((_rate(alarms, acting & judged), delay, samples, _count(acting & judged), _count(acting & ~judged)))
-    table = pd.DataFrame(rows, index=pd.Index(list(events), name="fault"), columns=COLUMNS)
-    return Score(table, _rate(alarms, healthy & judged), _count(healthy & judged), _count(healthy & ~judged))
+
+def _logged(index: pd.Index, log: pd.DataFrame) -> tuple[np.ndarray, Spans]:
+    if "start" not in log.columns or log["start"].isna().any() or log.index.has_duplicates:
+        raise ValueError("a table of events needs a start for each and an index without repeats, as read_events gives")
+    if (turbines := log.attrs.get("turbine_column")) in log.columns and log[turbines].nunique() > 1:
+        warnings.warn(f"the events are of several turbines ({turbines}); read_events(turbine=) keeps one", stacklevel=3)
+    ends = log["end"].dropna() if "end" in log.columns else log["start"].iloc[:0]
+    times = [pd.Index(column) for column in (index, log["start"], ends)]
+    kinds = [
+        "seconds" if found.dtype.kind != "M" else "local times" if found.tz is None else "times with a UTC offset"
+        for found in times
+        if len(found)
+    ]
+    if len(set(kinds)) > 1:
+        raise ValueError(f"the chart has {kinds[0]}, but the events have {kinds[-1]}; the readers take timezone=")
+    origin = index[0] if len(index) and index.dtype.kind == "M" else None
+    time, starts, stops = (_seconds(found if origin is None or not len(found) else found - origin) for found in times)
+    stop_of = dict(zip(ends.index, stops, strict=True))
+    return time, {name: [(start, stop_of.get(name, np.inf))] for name, start in zip(log.index, starts, strict=True)}
 
 
 def _seconds(index: pd.Index) -> np.ndarray:
     if isinstance(index, pd.TimedeltaIndex):
         index = index.total_seconds()
-    if not pd.api.types.is_numeric_dtype(index):
+    if len(index) and not pd.api.types.is_numeric_dtype(index):
         raise ValueError(f"faults are timed in seconds, but the chart's index holds {index.dtype}")
-    if not index.is_monotonic_increasing:
-        raise ValueError("the chart's rows are not in time order: score one run at a time")
-    return index.to_numpy(dtype=float)
-
-
-def _acting(time: np.ndarray, parts: list[Fault], extension: float) -> np.ndarray:
-    spans = [(part.start, np.inf if part.end is None else part.end + extension) for part in parts]
-    return np.logical_or.reduce([(time >= start - SLACK) & (time < end - SLACK) for start, end in spans])
+    return index.to_numpy(dtype=float) if len(index) else np.empty(0)
 
 
 def _rate(alarms: np.ndarray, rows: np.ndarray) -> float:

@@ -14,6 +14,7 @@ from wtfd_lib.plants.fault_table import (
     PITCH_STIFFNESS,
     PLANT_SLOTS,
     TORQUE,
+    FaultTable,
     update_effects,
 )
 from wtfd_lib.plants.floating.controller import (
@@ -86,7 +87,7 @@ class Setup(NamedTuple):
     waves: np.ndarray
     excitation: np.ndarray  # [sample, (pitch, torque)]; this and the noise include the settling samples
     noise: np.ndarray
-    faults: np.ndarray  # fault_table.build_table
+    faults: FaultTable
     position: np.ndarray  # at the start
     controller: np.ndarray
     parked: bool  # and in still air
@@ -143,7 +144,7 @@ def run_loop(setup: Setup, signals: np.ndarray, truth: np.ndarray) -> int:
         sample = row - lead
         if not (abs(position[PITCH]) + abs(position[ROLL]) < STEEPEST_TILT and 0 <= rotor < RUNAWAY_SPEED):
             return row
-        update_effects(setup.faults, sample, scale, shift)
+        update_effects(setup.faults, sample, sample, scale, shift)
         _interpolate(fields, tick * step, flat_field)
         _interpolate(setup.waves, tick * step, sea)
         freedom = 1.0 if sample >= 0 else min(max(6 * row / lead - 4.5, 0.0), 1.0)

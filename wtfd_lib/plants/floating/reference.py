@@ -8,10 +8,11 @@ import pandas as pd
 from wtfd_lib.checks import check_choice, check_flag
 from wtfd_lib.files.bundled import DATA
 from wtfd_lib.files.fast import floating_signals
-from wtfd_lib.plants import fault_table, scenarios
-from wtfd_lib.plants.faults import SIGNAL_KINDS, Fault
+from wtfd_lib.plants import scenarios
+from wtfd_lib.plants.faults import Fault
 from wtfd_lib.plants.floating.dynamics import NOISE, SIGNALS
-from wtfd_lib.plants.run import RATE, Run, random_stream
+from wtfd_lib.plants.overlay import lay_over
+from wtfd_lib.plants.run import Run, random_stream
 
 FOLDER = DATA / "openfast"
 RECORDED_FAULTS = {
@@ -35,19 +36,11 @@ def openfast_run(name: str, faults: Fault | Iterable[Fault] | None = (), seed: i
     check_choice("name", name, openfast_names())
     truth = floating_signals(_unpack(name), truth=True)
     signals = truth[[channel for channel in SIGNALS if channel in truth]].copy()
-    sensors = [channel for channel in NOISE if channel in signals]
-    try:
-        faults = fault_table.checked_faults(faults, dict.fromkeys(sensors, SIGNAL_KINDS))
-    except ValueError as error:
-        raise ValueError(f"only sensor faults can be laid over a recording: {error}") from None
-    readings = np.array(signals[sensors], order="C")
-    random = random_stream("noise", seed, None)
+    sensors, random = [channel for channel in NOISE if channel in signals], random_stream("noise", seed, None)
     if check_flag("noise", noise):
-        readings += random.standard_normal(readings.shape) * [NOISE[channel] for channel in sensors]
-    table = fault_table.build_table(faults, lambda fault: fault_table.common_effects(fault, sensors))
-    fault_table.lay_over(table, np.round(truth.index.to_numpy() * RATE, 6), readings)
-    signals[sensors] = readings
-    return Run(signals, truth, (*faults, *RECORDED_FAULTS.get(name, ())))
+        signals[sensors] += random.standard_normal((len(signals), len(sensors))) * [NOISE[name] for name in sensors]
+    overlaid = lay_over(signals, faults, seed)
+    return Run(overlaid.signals, truth, (*overlaid.faults, *RECORDED_FAULTS.get(name, ())))
 
 
 def _unpack(name: str) -> pd.DataFrame:

@@ -74,7 +74,9 @@ def simulate_floating(
         environment.waves(case, length, random_stream("wave", seed, wave_seed)),
         excitations * check_flag("excitation", excitation),
         random_stream("noise", seed, noise_seed).standard_normal((rows, len(SENSORS))),
-        fault_table.build_table(faults, _effects),
+        fault_table.build_table(
+            faults, _effects, np.arange(rows - SETTLING) / RATE, random_stream("fault", seed, noise_seed)
+        ),
         position,
         controller.initial_state(speed, torque, pitch),
         False,
@@ -93,7 +95,12 @@ def free_decay(coordinate: str, offset: float, duration: float, *, mooring: Moor
     hub_wind, field = environment.wind_field(calm, 1, random)
     setup = dynamics.Setup(
         *(bem.zone_table(), _inverse_mass(0), _lines(mooring), 0 * hub_wind, field, environment.waves(calm, 1, random)),
-        *(np.zeros((rows, 2)), np.zeros((rows, len(SENSORS))), fault_table.build_table([], _effects), position),
+        *(
+            np.zeros((rows, 2)),
+            np.zeros((rows, len(SENSORS))),
+            fault_table.build_table([], _effects, np.zeros(1), random),
+            position,
+        ),
         *(controller.initial_state(0.0, 0.0, 0.0), True, 1),
     )
     return _run(setup, rows, ()).truth
@@ -147,8 +154,11 @@ def _surge_under(thrust: float, lines: np.ndarray) -> float:
 
 
 def _binary_noise(rows: int, random: np.random.Generator) -> np.ndarray:
-    switches = random.random((rows // EXCITATION_HOLD + 1, 2)) < SWITCH_CHANCE
-    return np.repeat(EXCITATION_SIZES * (-1) ** switches.cumsum(axis=0), EXCITATION_HOLD, axis=0)[:rows]
+    switches = random.random((rows // EXCITATION_HOLD + 2, 2)) < SWITCH_CHANCE
+    # Switching midway between samples taken every 0.2 s makes a step look, in them, like a command that moves smoothly.
+    return np.repeat(EXCITATION_SIZES * (-1) ** switches.cumsum(axis=0), EXCITATION_HOLD, axis=0)[
+        EXCITATION_HOLD // 2 :
+    ][:rows]
 
 
 def _effects(fault: Fault) -> list[fault_table.Effect]:

@@ -13,6 +13,7 @@ from wtfd_lib.plants.fault_table import (
     PITCH_STIFFNESS,
     PLANT_SLOTS,
     TORQUE,
+    FaultTable,
     update_effects,
 )
 from wtfd_lib.plants.onshore.aerodynamics import BLADE_TORQUE, RADIUS, cq
@@ -98,7 +99,7 @@ def run_loop(
     mean_wind: np.ndarray,
     hub_wind: np.ndarray,
     noise: np.ndarray,
-    table: np.ndarray,
+    table: FaultTable,
     operating_point: Triple,
     pitch_jump: bool,
     signals: np.ndarray,
@@ -123,7 +124,7 @@ def run_loop(
 
     for row in range(len(mean_wind)):
         sample = row - lead
-        update_effects(table, sample, scale, shift)
+        update_effects(table, sample, sample, scale, shift)
         rotor, generator, twist = shaft
         if not 0 < generator < RUNAWAY_SPEED:
             return row

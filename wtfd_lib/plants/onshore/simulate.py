@@ -39,7 +39,6 @@ def simulate_onshore(
     Simulink model, in which a blade's angle jumps when its actuator's natural frequency changes.
     """
     faults = fault_table.checked_faults(faults, TARGETS)
-    table = fault_table.build_table(faults, _effects)
     turbulence, pitch_jump = check_flag("turbulence", turbulence), check_flag("pitch_jump", pitch_jump)
     wind_random, noise_random = random_stream("wind", seed, wind_seed), random_stream("noise", seed, noise_seed)
     mean = np.pad(_mean_wind(wind, duration), (SETTLING, 0), mode="edge")
@@ -47,6 +46,8 @@ def simulate_onshore(
     noise = noise_random.standard_normal((len(mean), len(SENSORS)))
 
     index = time_index(len(mean) - SETTLING)
+    fault_random = random_stream("fault", seed, noise_seed)
+    table = fault_table.build_table(faults, _effects, index.to_numpy(), fault_random)
     readings, states = np.empty((len(index), len(plant.SIGNALS))), np.empty((len(index), len(plant.TRUTH)))
     zones = np.empty(len(index), dtype=np.int64)
     done = plant.run_loop(mean, hub, noise, table, _operating_point(hub[0]), pitch_jump, readings, states, zones)

@@ -1,10 +1,11 @@
+"""A copy of the project with small notebooks, for testing the command."""
+
 import os
 import shutil
 import subprocess
 import sys
 
 import nbformat
-import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 PARAMETERS = """\
@@ -50,8 +51,3 @@ class Project:
         output = process.communicate(timeout=300)[0]
         assert "Traceback" not in output
         return process.returncode, output
-
-
-@pytest.fixture
-def project(root, tmp_path):
-    return Project(root, tmp_path / "my {wind} café")

@@ -1,0 +1,89 @@
+"""Text in any of the usual encodings and line ends, as UTF-8 with \\n."""
+
+import codecs
+import re
+import unicodedata
+
+MIXED = "UTF-8 with stray Windows-1252 bytes"
+BOMS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    if encoding or not content.isascii() or b"\0" in content[:100]:
+        text = _decode(content, encoding or _detect(content, notes)).replace("\ufeff", "")
+        content = unicodedata.normalize("NFC", text).encode()
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    content = content.removesuffix(b"\x1a")  # DOS's end-of-file mark
+    if (place := content.find(b"\0")) >= 0 or (place := _first_control(content)) >= 0:
+        line = content.count(b"\n", 0, place) + 1
+        raise ValueError(
+            f"line {line} holds bytes that are not text: the file is damaged, or of a kind that is not read"
+        )
+    return content
+
+
+def _first_control(content: bytes) -> int:
+    found = re.search(rb"[\x01-\x08\x0e-\x19]", content[:10_000])
+    return found.start() if found else -1
+
+
+def _decode(content: bytes, encoding: str) -> str:
+    try:
+        if encoding == MIXED:
+            stray = content.decode(errors="surrogateescape")
+            return re.sub(
+                "[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), stray
+            )
+        return content.decode(encoding)
+    except LookupError:
+        raise ValueError(f"encoding={encoding!r} is not known") from None
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        if error.end >= len(content) - 3:
+            raise ValueError(f"line {line} ends within a character: the file is cut short") from None
+        raise ValueError(f"line {line} is not {encoding} text: give encoding=, unless the file is damaged") from None
+
+
+def _detect(content: bytes, notes: list[str]) -> str:
+    for mark, encoding in BOMS.items():
+        if content.startswith(mark):
+            return encoding
+    head = content[:2000]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[offset::2].count(0) > 0.3 * len(head) > 10 * head[1 - offset :: 2].count(0):
+            return encoding
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(content)  # forgives a cut in the last character
+        return "utf-8"
+    except UnicodeDecodeError as error:
+        sample = content[max(error.start - 50_000, 0) : error.start + 50_000]
+    encoding = _code_page(sample)
+    notes.append(f"it is not plain UTF-8, and was read as {encoding}; if names look wrong, give encoding=")
+    return encoding
+
+
+def _code_page(sample: bytes) -> str:
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    high = b"".join(runs)
+    if sum(map(len, re.findall(rb"[\xc2-\xc5][\x80-\xbf](?![\x80-\xff])|\xe2[\x80-\xbf]{2}", sample))) > len(high) / 2:
+        return MIXED
+    # Western text has lone high bytes among letters, as in "°C" and "Größe". Other scripts come in runs.
+    words = re.findall(rb"[\x81-\xfe]{4,}|(?<![A-Za-z\x80-\xff])[\xb0-\xf7][\xa1-\xfe](?![A-Za-z\x80-\xff])", sample)
+    if sum(0x81 <= byte <= 0x9F for byte in high) > len(high) / 3 and re.search(rb"(\x82.|\x83.){2}", sample):
+        return "cp932"
+    if sum(map(len, words)) <= len(high) / 2:
+        return "windows-1252"
+    if (
+        sum(byte >= 0xC0 for byte in high) > 0.97 * len(high)
+        and sum(byte >= 0xE0 for byte in high[::2]) > len(high) / 4
+    ):
+        return "windows-1251"
+    leads = {byte for run in runs for byte in run[::2] if byte >= 0xB0}
+    return "cp949" if len(leads) >= 10 and max(leads) <= 0xC8 else "gb18030"

@@ -1,0 +1,129 @@
+"""Fitted estimators on disk. Opening one runs no code.
+
+Format 1 is a zip archive. `model.json` holds the format's number and the estimator as a tree of plain values; each
+array's little-endian bytes are a member of their own. Only the classes listed here can be built, and only by setting
+their attributes. Those attributes' names are thereby part of the format: renaming one needs a migration.
+"""
+
+import dataclasses
+import io
+import json
+import zipfile
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
+
+from wtfd_lib.files.atomic import write_atomically
+from wtfd_lib.files.formats import damage, naming
+from wtfd_lib.files.table import LARGEST_FILE
+from wtfd_lib.methods.by_zone import ByZone
+from wtfd_lib.methods.cca import CCAMonitor
+from wtfd_lib.methods.dpca_dr import DPCADRMonitor
+from wtfd_lib.methods.ewma import EWMALimit
+from wtfd_lib.methods.fisher import FisherClassifier
+from wtfd_lib.methods.mpca import MPCA
+from wtfd_lib.methods.observer_bank import ObserverBank, approximator, isolation, observer
+from wtfd_lib.methods.pca import PCAMonitor
+from wtfd_lib.methods.spectral_knn import SpectralKNN
+from wtfd_lib.methods.subspace import SubspaceModel
+from wtfd_lib.methods.tilt import TiltMonitor
+from wtfd_lib.methods.umpca import UMPCA
+from wtfd_lib.plants.faults import Fault
+
+FORMAT = 1
+ESTIMATORS = (
+    ByZone,
+    CCAMonitor,
+    DPCADRMonitor,
+    FisherClassifier,
+    MPCA,
+    ObserverBank,
+    PCAMonitor,
+    SpectralKNN,
+    SubspaceModel,
+    TiltMonitor,
+    UMPCA,
+)
+RECORDS = (EWMALimit, Fault, observer.Observer, observer.Bounds, approximator.Network, isolation.Hypotheses)
+CLASSES: dict[str, Any] = {kind.__name__: kind for kind in (*ESTIMATORS, *RECORDS)}
+
+
+def save(estimator: BaseEstimator, path: str | PathLike[str]) -> None:
+    """Write a fitted monitor, classifier or transformer. The file is replaced whole or not at all."""
+    if type(estimator) not in ESTIMATORS:
+        raise ValueError(f"only wtfd's own estimators can be saved, not {type(estimator).__name__}")
+    check_is_fitted(estimator)
+    arrays: list[bytes] = []
+    tree = json.dumps({"wtfd_model_format": FORMAT, "estimator": _encode(estimator, arrays)})
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in {"model.json": tree.encode(), **{f"{n}.bin": a for n, a in enumerate(arrays)}}.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)  # undated, so saving is repeatable
+    write_atomically(Path(path).expanduser(), buffer.getvalue())
+
+
+def load(path: str | PathLike[str]) -> Any:
+    """The estimator that `save` wrote."""
+    with naming(path) as file, file.open("rb") as stream:
+        if stream.read(2) != b"PK":
+            raise ValueError("this is not a wtfd model, or it is damaged")
+        with damage("model"), zipfile.ZipFile(stream) as archive:
+            if (
+                "model.json" not in archive.namelist()
+                or sum(m.file_size for m in archive.infolist()) > 4 * LARGEST_FILE
+            ):
+                raise ValueError("this is not a wtfd model, or it is damaged")
+            tree = json.loads(archive.read("model.json"))
+            if (version := tree["wtfd_model_format"]) != FORMAT:
+                raise ValueError(f"it has format {version}, from a newer wtfd; this one reads format {FORMAT}: upgrade")
+            return _decode(tree["estimator"], archive)
+
+
+def _encode(value: Any, arrays: list[bytes]) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if type(value) in CLASSES.values():
+        fields = value._asdict() if isinstance(value, tuple) else vars(value)
+        return {"class": type(value).__name__, "fields": {key: _encode(field, arrays) for key, field in fields.items()}}
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
+        dtype = value.dtype.newbyteorder("<")
+        arrays.append(value.astype(dtype).tobytes())
+        return {"array": len(arrays) - 1, "dtype": dtype.str, "shape": value.shape}
+    if isinstance(value, np.ndarray):
+        return {"labels": _encode(value.tolist(), arrays), "objects": value.dtype.kind == "O"}
+    if isinstance(value, list | tuple | range | set | pd.Index):
+        items = [_encode(item, arrays) for item in value]
+        return {"tuple": items} if isinstance(value, tuple) else items
+    if isinstance(value, dict):
+        return {"dict": [[_encode(key, arrays), _encode(item, arrays)] for key, item in value.items()]}
+    raise ValueError(f"the estimator holds a {type(value).__name__}, which cannot be saved")
+
+
+def _decode(node: Any, archive: zipfile.ZipFile) -> Any:
+    if isinstance(node, list):
+        return [_decode(item, archive) for item in node]
+    if not isinstance(node, dict):
+        return node
+    if "array" in node:
+        return np.frombuffer(archive.read(f"{node['array']}.bin"), node["dtype"]).reshape(node["shape"]).copy()
+    if "labels" in node:
+        return np.array(_decode(node["labels"], archive), dtype=object if node["objects"] else None)
+    if "tuple" in node:
+        return tuple(_decode(node["tuple"], archive))
+    if "dict" in node:
+        return dict(_decode(node["dict"], archive))
+    if node["class"] not in CLASSES:
+        raise ValueError(f"it holds a {node['class']}, which this wtfd does not have: it may be from a newer one")
+    kind, fields = CLASSES[node["class"]], {key: _decode(field, archive) for key, field in node["fields"].items()}
+    if issubclass(kind, tuple) or dataclasses.is_dataclass(kind):
+        return kind(**fields)
+    estimator = kind.__new__(kind)
+    vars(estimator).update(fields)
+    return estimator

@@ -1,0 +1,143 @@
+"""Dates and times written as text. Day or month first is decided from a whole column, and never guessed."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import pandas as pd
+
+MONTHS = {  # the first letters, in English, German, French, Spanish, Italian, Dutch, Portuguese and Danish
+    **{"jan": 1, "ene": 1, "gen": 1, "feb": 2, "fev": 2, "mar": 3, "maa": 3, "mrz": 3, "mrt": 3, "apr": 4, "avr": 4},
+    **{"abr": 4, "may": 5, "mai": 5, "mag": 5, "mei": 5, "maj": 5, "jun": 6, "juin": 6, "giu": 6, "jul": 7, "juil": 7},
+    **{"lug": 7, "aug": 8, "aou": 8, "ago": 8, "sep": 9, "set": 9, "oct": 10, "okt": 10, "ott": 10, "out": 10},
+    **{"nov": 11, "dec": 12, "dez": 12, "dic": 12},
+}
+ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 60, "CEST": 120, "EET": 120, "EEST": 180}
+CLOCK = re.compile(
+    r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([AP])\.?M\.?)?\s*([A-Z]{1,4})?\s*(?:([-+])(\d\d?):?(\d\d)?)?", re.I
+)
+_NAME = r"[^\W\d_]{3,10}\.?"
+DATE = re.compile(
+    rf"(?:{_NAME},? +)?(?:\d{{1,4}}([-/. ]) ?\d\d?\1 ?\d{{1,4}}\.?|\d{{4}}年\d\d?月\d\d?日"
+    rf"|\d{{1,4}}(?:st|nd|rd|th|\.)?[-/ ]*{_NAME}[-/, ]*\d{{1,4}}|{_NAME}[- ]+\d\d?(?:st|nd|rd|th)?[-, ]+\d{{2,4}})"
+)
+ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z|[-+]\d\d:?\d\d)?)?")
+Place = Callable[[int], str]
+
+
+def split(text: str) -> tuple[str, str]:
+    """The date and the time of day; either may be empty."""
+    colon = text.find(":")
+    if colon < 1:
+        return text.strip(), ""
+    hour = colon - 2 if colon > 1 and text[colon - 2].isdigit() else colon - 1
+    return text[:hour].strip(" T,_\u00a0").removesuffix(" at"), text[hour:].strip()
+
+
+def looks_like_time(text: str) -> bool:
+    date, clock = split(text)
+    if date and (not DATE.fullmatch(date) or _date_parts(date) is None):
+        return False
+    return bool(CLOCK.fullmatch(clock) if clock else date and not re.fullmatch(r"\d{1,3}([. ]\d{3})+", date))
+
+
+def _date_parts(date: str) -> tuple[str, list[int]] | None:
+    """The order ("ymd", or "??y" for day and month in an unknown order, or "???"), and the three numbers."""
+    numbers = re.findall(r"\d+", date)
+    words = re.findall("[a-z]{3,}", unicodedata.normalize("NFKD", date.lower()).encode("ascii", "ignore").decode())
+    months = [number for word in words for start, number in MONTHS.items() if word.startswith(start)]
+    if len(numbers) == 2 and months:
+        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+        return ("ymd", [int(year), months[-1], int(day)]) if len(year) in (2, 4) else None
+    if len(numbers) != 3 or len(numbers[0]) == 3 or (len(numbers[0]) < 4 and len(numbers[2]) not in (2, 4)):
+        return None
+    order = "ymd" if len(numbers[0]) == 4 else "???" if len(numbers[2]) == 2 and "-" in date else "??y"
+    return order, list(map(int, numbers))
+
+
+def day_comes_first(dates: Iterable[str]) -> bool:
+    parts = ((date, _date_parts(date)) for date in sorted(dates) if DATE.fullmatch(date))
+    open_ones = [(date, part) for date, part in parts if part and part[0] != "ymd"]
+    if not open_ones:
+        return False
+    days, months = ([date for date, (_, numbers) in open_ones if numbers[n] > 12] for n in (0, 1))
+    if days and months:
+        raise ValueError(f"{days[0]!r} has the day first, but {months[0]!r} the month")
+    year_unclear = open_ones[0][1][0] == "???" and not months
+    if year_unclear or not (days or months or all(numbers[0] == numbers[1] for _, (_, numbers) in open_ones)):
+        example = next((date for date, (_, numbers) in open_ones if numbers[0] != numbers[1]), open_ones[0][0])
+        raise ValueError(
+            f"the order of day and month in dates such as {example!r} is ambiguous: give dayfirst=True or False"
+        )
+    return bool(days)
+
+
+def _day(part: tuple[str, list[int]] | None, dayfirst: bool) -> np.datetime64:
+    if part is None:
+        return np.datetime64("NaT", "us")
+    order, (a, b, c) = part
+    year, month, day = (a, b, c) if order == "ymd" else (c, b, a) if dayfirst else (c, a, b)
+    try:
+        return np.datetime64(
+            datetime.date(year if year > 99 else year + (2000 if year < 70 else 1900), month, day), "us"
+        )
+    except ValueError:
+        return np.datetime64("NaT", "us")
+
+
+def _clock(text: str) -> tuple[float, float]:
+    """Seconds since midnight (NaN if it is no time of day), and seconds ahead of UTC (NaN if it does not say)."""
+    found = CLOCK.fullmatch(text or "0:00")
+    if not found:
+        return np.nan, np.nan
+    hour, minute, second, fraction, half, zone, sign, ahead_hours, ahead_minutes = found.groups("")
+    hours = int(hour) % 12 + 12 * (half.upper() == "P") if half else int(hour)
+    seconds = 3600 * hours + 60 * int(minute) + float(f"{second or 0}.{fraction or 0}")
+    if seconds > 86_400 or int(minute) > 59 or int(second or 0) > 60 or (zone and zone.upper() not in ZONES):
+        return np.nan, np.nan
+    ahead = (
+        int(f"{sign}1") * (60 * int(ahead_hours) + int(ahead_minutes or 0)) if sign else ZONES.get(zone.upper(), np.nan)
+    )
+    return seconds, 60 * ahead
+
+
+def _split_column(texts: pd.Series) -> tuple[pd.Series, pd.Series]:
+    first = texts.iloc[0] if len(texts) else ""
+    date, clock = split(first)
+    if (
+        date
+        and clock
+        and len(date) + len(clock) + 1 == len(first)
+        and (texts.str.find(":") == first.find(":")).all()
+        and (texts.str[len(date) : len(date) + 1] == first[len(date)]).all()
+    ):
+        return texts.str[: len(date)], texts.str[len(date) + 1 :]  # all written to one width, as most are
+    pairs = [split(text) for text in texts.tolist()]
+    return pd.Series([pair[0] for pair in pairs], dtype=object), pd.Series([pair[1] for pair in pairs], dtype=object)
+
+
+def parse_times(texts: pd.Series, dayfirst: bool | None, place: Place) -> pd.Series:
+    """Timestamps, in UTC if they have offsets; or durations, if there are only times of day. Empty cells stay so."""
+    filled = texts.dropna()
+    if len(filled) and (iso := ISO.fullmatch(filled.iloc[0])) and filled.str.len().nunique() == 1 and not iso[1]:
+        times = pd.to_datetime(texts, format="ISO8601", errors="coerce", cache=False)
+        if times.count() == len(filled):
+            return times.dt.as_unit("us")
+
+    # Few dates and few times of day make up a long column, so each is worked out once.
+    (date_of, dates), (clock_of, clocks) = (pd.factorize(part) for part in _split_column(filled))
+    dates, clocks = dates.tolist(), clocks.tolist()
+    seconds, ahead = np.array([_clock(clock) for clock in clocks]).reshape(-1, 2)[clock_of].T
+    times = pd.Series(pd.to_timedelta(np.round(1e6 * (seconds - np.nan_to_num(ahead))), "us"), filled.index)
+    if any(dates):
+        parts = [_date_parts(date) if DATE.fullmatch(date) else None for date in dates]
+        first = day_comes_first(dates) if dayfirst is None else dayfirst
+        times = (times + np.array([_day(part, first) for part in parts])[date_of]).dt.as_unit("us")
+    unread, zoned = times.isna().to_numpy(), ~np.isnan(ahead)
+    if unread.any() or zoned.any() != zoned.all():
+        row = filled.index[unread.argmax() if unread.any() else (zoned != zoned[0]).argmax()]
+        why = "is not a date and time" if unread.any() else "differs from the first row in whether it has a UTC offset"
+        raise ValueError(f"{place(row)}: {filled[row]!r} in {texts.name!r} {why}")
+    return (times.dt.tz_localize("UTC") if zoned.any() and any(dates) else times).reindex(texts.index)

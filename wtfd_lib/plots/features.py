@@ -1,0 +1,19 @@
+"""Samples in three features."""
+
+import numpy as np
+from mpl_toolkits.mplot3d import Axes3D
+
+MARKERS = "o^svD<P>X"
+
+
+def feature_cloud(features: np.ndarray, classes: np.ndarray, *, ax: Axes3D) -> Axes3D:
+    """A colour and a marker per class. The features have no unit, so their axes have no numbers."""
+    for number, name in enumerate(dict.fromkeys(classes)):
+        points = features[classes == name, :3].T
+        ax.plot(*points, MARKERS[number % len(MARKERS)], ms=4, mew=0, alpha=0.8, label=str(name))
+    for number, axis in enumerate((ax.xaxis, ax.yaxis, ax.zaxis), start=1):
+        axis.set_ticklabels([])
+        axis.set_label_text(f"feature {number}")
+        axis.labelpad = -12
+    ax.set_box_aspect(None, zoom=0.95)
+    return ax
