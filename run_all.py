@@ -57,7 +57,7 @@ def prepare_venv(missing: list[str], extra: str) -> None:
 
 
 def main() -> int:
-    arguments = ["run", *sys.argv[1:]]
+    arguments = sys.argv[1:] if sys.argv[1:2] == ["workshop"] else ["run", *sys.argv[1:]]
     missing = missing_dependencies()
     if not missing:
         from wtfd_lib.runner.cli import main as wtfd

@@ -8,6 +8,7 @@ from wtfd_lib.files.fast import floating_signals
 from wtfd_lib.files.formats import RecordingWarning
 from wtfd_lib.files.models import load, save
 from wtfd_lib.files.recordings import read_recording
+from wtfd_lib.methods.auto import AutoMonitor
 from wtfd_lib.methods.by_zone import ByZone
 from wtfd_lib.methods.cca import CCAMonitor
 from wtfd_lib.methods.compressed_umpca import compressed_umpca
@@ -18,6 +19,7 @@ from wtfd_lib.methods.inputs import ConstantChannelWarning
 from wtfd_lib.methods.mpca import MPCA
 from wtfd_lib.methods.observer_bank import ObserverBank
 from wtfd_lib.methods.pca import PCAMonitor
+from wtfd_lib.methods.quality import clean_training
 from wtfd_lib.methods.spectral_knn import SpectralKNN
 from wtfd_lib.methods.subspace import SubspaceModel
 from wtfd_lib.methods.tensors import fft_fold, fold
@@ -36,6 +38,7 @@ from wtfd_lib.scoring.metrics import Score, score
 from wtfd_lib.sweeps import spread, sweep
 
 __all__ = [
+    "AutoMonitor",
     "ByZone",
     "CCAMonitor",
     "Claims",
@@ -62,6 +65,7 @@ __all__ = [
     "at_least",
     "at_most",
     "care_score",
+    "clean_training",
     "compressed_umpca",
     "example_recording",
     "fft_fold",

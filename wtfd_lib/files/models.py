@@ -21,6 +21,7 @@ from sklearn.utils.validation import check_is_fitted
 from wtfd_lib.files.atomic import write_atomically
 from wtfd_lib.files.formats import damage, naming
 from wtfd_lib.files.table import LARGEST_FILE
+from wtfd_lib.methods.auto import AutoMonitor, evidence, history, relations
 from wtfd_lib.methods.by_zone import ByZone
 from wtfd_lib.methods.cca import CCAMonitor
 from wtfd_lib.methods.dpca_dr import DPCADRMonitor
@@ -37,6 +38,7 @@ from wtfd_lib.plants.faults import Fault
 
 FORMAT = 1
 ESTIMATORS = (
+    AutoMonitor,
     ByZone,
     CCAMonitor,
     DPCADRMonitor,
@@ -49,7 +51,17 @@ ESTIMATORS = (
     TiltMonitor,
     UMPCA,
 )
-RECORDS = (EWMALimit, Fault, observer.Observer, observer.Bounds, approximator.Network, isolation.Hypotheses)
+RECORDS = (
+    EWMALimit,
+    Fault,
+    history.Depth,
+    relations.Relations,
+    evidence.Limits,
+    observer.Observer,
+    observer.Bounds,
+    approximator.Network,
+    isolation.Hypotheses,
+)
 CLASSES: dict[str, Any] = {kind.__name__: kind for kind in (*ESTIMATORS, *RECORDS)}
 
 

@@ -87,3 +87,9 @@ def name_list(argument: str, names: Any, known: Sequence[Hashable]) -> list[Hash
     if unknown:
         raise ValueError(f"missing channel: {listed(unknown)}, named in {argument}. The signals have: {listed(known)}")
     return chosen
+
+
+def is_counter(parts: list[np.ndarray]) -> bool:
+    steps = np.concatenate([np.diff(part[~np.isnan(part)]) for part in parts])
+    rises, falls = np.sum(steps > 0), np.sum(steps < 0)
+    return bool(rises > 100 * falls and rises >= 3 and len(steps) >= 50)  # it may be reset now and then

@@ -1,6 +1,7 @@
 """The figures and their one style. Each takes data and an `ax`, and computes nothing."""
 
-from wtfd_lib.plots.charts import contribution_bars, control_chart
+from wtfd_lib.plots.charts import alarm_strip, contribution_bars, control_chart
+from wtfd_lib.plots.explorer import explore
 from wtfd_lib.plots.features import feature_cloud
 from wtfd_lib.plots.signals import shade_faults, trace, traces
 from wtfd_lib.plots.style import COLOURS, axis_label, use_style
@@ -8,9 +9,11 @@ from wtfd_lib.plots.turbine import floating_turbine
 
 __all__ = [
     "COLOURS",
+    "alarm_strip",
     "axis_label",
     "contribution_bars",
     "control_chart",
+    "explore",
     "feature_cloud",
     "floating_turbine",
     "shade_faults",

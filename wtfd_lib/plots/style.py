@@ -49,7 +49,7 @@ def use_style() -> None:
         }
     )
     pd.set_option("display.max_rows", 200, "display.max_columns", 60, "display.max_colwidth", None)
-    pd.set_option("display.width", 200)
+    pd.set_option("display.width", 200, "display.html.use_mathjax", False)
 
 
 def axis_label(channel: Hashable) -> str:

@@ -12,19 +12,21 @@ from types import FrameType
 
 from tqdm import tqdm
 
-from wtfd_lib.files.bundled import HOME, NOTEBOOKS
+from wtfd_lib.files.bundled import HOME, NOTEBOOKS, PACKAGE
 from wtfd_lib.runner import committed, plan, results
 from wtfd_lib.runner.execute import Outcome, execute_all
 from wtfd_lib.runner.kernels import library_environment
 from wtfd_lib.runner.parameters import UsageError
+from wtfd_lib.runner.workshop import write_workshop
 from wtfd_lib.sweeps import connect, default_jobs
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="wtfd", description="Wind turbine fault diagnosis, reproduced.")
-    run = parser.add_subparsers(dest="command", required=True).add_parser(
-        "run", help="run the notebooks and report which claims hold", allow_abbrev=False
-    )
+    commands = parser.add_subparsers(dest="command", required=True)
+    course = commands.add_parser("workshop", help="write the students' copy of the notebooks, without solutions")
+    course.add_argument("folder", type=Path, metavar="DIR")
+    run = commands.add_parser("run", help="run the notebooks and report which claims hold", allow_abbrev=False)
     run.add_argument("notebooks", nargs="*", metavar="NOTEBOOK", help="a number or a name (default: all)")
     run.add_argument(
         "-p", nargs=2, action="append", default=[], dest="settings", metavar=("NAME", "VALUE"), help="set a parameter"
@@ -35,6 +37,7 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("--scheduler", metavar="ADDRESS", help="send the sweeps over seeds to this Dask cluster")
     mode = run.add_mutually_exclusive_group()
     mode.add_argument("--update", action="store_true", help="also refresh the outputs saved in notebooks/")
+    mode.add_argument("--recordings", nargs="+", metavar="FILE", help="run notebook 08 on each file: a report each")
     mode.add_argument("--lab", action="store_true", help="open JupyterLab instead")
     mode.add_argument("--test", action="store_true", help="run the tests instead; with NOTEBOOK, only its check")
     return parser
@@ -44,10 +47,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Exit code 0: all ran; 1: a notebook failed; 2: the command was refused; 130: interrupted."""
     parser = build_parser()
     arguments, rest = parser.parse_known_args(argv)
-    if unknown := [word for word in rest if word.startswith("-")]:
-        parser.error(f"unknown option {unknown[0]}; `wtfd run --help` lists the options")
-    arguments.notebooks += rest  # argparse alone would refuse a notebook named after an option
+    if unknown := [word for word in rest if word.startswith("-") or arguments.command != "run"]:
+        parser.error(f"unknown option {unknown[0]}; `wtfd {arguments.command} --help` lists the options")
     try:
+        if arguments.command == "workshop":
+            print(*write_workshop(plan.available(NOTEBOOKS), arguments.folder.expanduser()), sep="\n")
+            return 0
+        arguments.notebooks += rest  # argparse alone would refuse a notebook named after an option
+        if (arguments.update or arguments.lab or arguments.test) and PACKAGE.parent != HOME:
+            raise UsageError("--update, --lab and --test need a clone; `wtfd workshop DIR` writes notebooks to work in")
         paths = plan.choose(NOTEBOOKS, arguments.notebooks)
         if (arguments.update or arguments.lab or arguments.test) and (
             arguments.settings or arguments.profile != "default"
@@ -57,7 +65,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             return _open_lab(paths if arguments.notebooks else [])
         if arguments.test:
             return _run_tests(paths if arguments.notebooks else [])
-        return _run(plan.plan(paths, arguments.settings, arguments.profile), arguments)
+        jobs = plan.plan(paths, arguments.settings, arguments.profile)
+        return _run(plan.per_recording(jobs, arguments.recordings) if arguments.recordings else jobs, arguments)
     except (UsageError, OSError) as error:
         print(f"wtfd: {error}", file=sys.stderr)
         return 2 if isinstance(error, UsageError) else 1
@@ -75,11 +84,14 @@ def _run(jobs: list[plan.Job], arguments: argparse.Namespace) -> int:
             connect(arguments.scheduler).close()
         except ValueError as error:
             raise UsageError(str(error)) from None
-    folder = _results_folder(arguments.out)
-    settings = {"WTFD_OUT": str(folder.resolve())} | (
-        {"WTFD_SCHEDULER": arguments.scheduler} if arguments.scheduler else {}
-    )
-    names, failed = [path.stem for path in plan.available(NOTEBOOKS)], []
+    folder = _results_folder(arguments.out / "recordings" if arguments.recordings else arguments.out)
+    course, failed = [] if arguments.recordings else [path.stem for path in plan.available(NOTEBOOKS)], []
+
+    def settings(job: plan.Job) -> dict[str, str]:
+        own = folder / job.name if arguments.recordings else folder
+        return {"WTFD_OUT": str(own.resolve())} | (
+            {"WTFD_SCHEDULER": arguments.scheduler} if arguments.scheduler else {}
+        )
 
     def finished(outcome: Outcome) -> None:
         if arguments.update and not outcome.failure:
@@ -97,7 +109,9 @@ def _run(jobs: list[plan.Job], arguments: argparse.Namespace) -> int:
         execute_all(jobs, workers, settings, finished)
     finally:
         # After an interruption too, so that the report matches the notebooks that did finish.
-        counts = results.verdict_counts(results.write_report(folder, names))
+        counts = results.verdict_counts(
+            results.write_report(folder, course or [path.stem for path in plan.available(folder)])
+        )
     if any(counts.values()):
         print("Claims: " + ", ".join(f"{count} {verdict}" for verdict, count in counts.items()))
     print(f"Report: {folder / 'index.html'}")
@@ -128,8 +142,6 @@ def _open_lab(paths: list[Path]) -> int:
 
 
 def _run_tests(paths: list[Path]) -> int:
-    if not (HOME / "tests").is_dir():
-        raise UsageError("the tests are not part of an installed package: run them in a clone of the project")
     return _hand_over(["pytest", *map(str, paths)])
 
 

@@ -8,6 +8,7 @@ import nbformat
 from wtfd_lib.files.atomic import write_atomically
 from wtfd_lib.runner.execute import Outcome
 
+WIDGET = "application/vnd.jupyter.widget-view+json"
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 
@@ -27,11 +28,15 @@ def update_source(outcome: Outcome) -> None:
 
 
 def _lasting(outputs: list[Any]) -> list[Any]:
-    """Drops warnings, which hold paths, and joins printed text, which timing cuts in different places."""
+    """Drops warnings, which hold paths, and widgets, which died with the kernel.
+
+    Joins printed text, which timing cuts in different places.
+    """
     kept: list[Any] = []
     for output in copy.deepcopy(outputs):
         if output.get("name") == "stderr":
             continue
+        output.get("data", {}).pop(WIDGET, None)
         if output.get("name") == "stdout" and kept and kept[-1].get("name") == "stdout":
             kept[-1].text += output.text
         else:

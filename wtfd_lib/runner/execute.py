@@ -30,11 +30,11 @@ class Outcome:
 
 
 def execute_all(
-    jobs: Sequence[Job], workers: int, settings: dict[str, str], finished: Callable[[Outcome], None]
+    jobs: Sequence[Job], workers: int, settings: Callable[[Job], dict[str, str]], finished: Callable[[Outcome], None]
 ) -> None:
     """Call `finished` in this thread as each notebook ends. On any exception, Ctrl-C too, stop every kernel.
 
-    `settings` are environment variables for the kernels.
+    `settings` gives environment variables for a job's kernel.
     """
     workers = min(workers, len(jobs))
     cells = sum(len(job.notebook.cells) + bool(job.parameters) for job in jobs)
@@ -44,8 +44,10 @@ def execute_all(
         tqdm(total=cells, unit="cell", leave=False, disable=None) as bar,
         ThreadPoolExecutor(workers) as pool,
     ):
-        manager = kernel_manager_class(max(cpu_count() // workers, 1), settings)
-        pending = {pool.submit(_execute, job, manager, bar, stopping) for job in jobs}
+        threads = max(cpu_count() // workers, 1)
+        pending = {
+            pool.submit(_execute, job, kernel_manager_class(threads, settings(job)), bar, stopping) for job in jobs
+        }
         try:
             while pending:
                 # With a timeout, because Windows cannot interrupt an endless wait.
@@ -106,6 +108,7 @@ def _execute(job: Job, manager: type, bar: tqdm, stopping: threading.Event) -> O
             kernel_name="python3",
             progress_bar=False,
             start_timeout=300,
+            store_widget_state=False,
             kernel_manager_class=manager,
             stderr_file=_Relay(job.name),
             on_cell_start=on_cell_start,
