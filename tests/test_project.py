@@ -8,6 +8,7 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
+import wtfd_lib as wtfd
 from wtfd_lib.files.bundled import NOTEBOOKS
 from wtfd_lib.runner.parameters import read_parameters
 
@@ -46,3 +47,12 @@ def test_committed_notebook(path):
     assert "parameters" in code[0].metadata.tags
     for profile in notebook.metadata.get("wtfd", {}).get("profiles", {}).values():
         assert set(profile) <= set(read_parameters(notebook))
+
+
+def test_the_example_recording_is_the_run_that_its_readme_describes():
+    faults = [
+        wtfd.Fault("pitch_1_1", "offset", 4.0, 1200, 1300),
+        wtfd.Fault("generator_speed_2", "gain", 1.03, 1600, 1700),
+    ]
+    run = wtfd.simulate_onshore(2000, 18.0, faults, seed=7).signals[wtfd.onshore.SENSORS].iloc[::100]
+    assert wtfd.read_recording(wtfd.example_recording()).to_numpy() == pytest.approx(run.to_numpy(), abs=0.011)

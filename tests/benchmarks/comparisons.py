@@ -153,7 +153,7 @@ def read_csv(scale):
     )
 
 
-COMPARISONS = [
+ALL = [
     onshore_run,
     floating_run,
     dynamic_pca,
@@ -164,3 +164,4 @@ COMPARISONS = [
     out_of_core_umpca,
     read_csv,
 ]
+COMPARISONS = {comparison.__name__: comparison for comparison in ALL}

@@ -4,21 +4,31 @@ import argparse
 
 from comparisons import COMPARISONS
 from harness import best_time, peak_megabytes
+from streaming import print_streaming
 
 
 def main():
-    named = {comparison.__name__: comparison for comparison in COMPARISONS}
+    named = [*COMPARISONS, "streaming"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=", ".join(named))
     parser.add_argument("--scales", nargs="+", type=int, default=[1, 10])
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(named):
         parser.error(f"no comparison named {', '.join(unknown)}; choose from {', '.join(named)}")
+    names = arguments.names or named
+    if compared := [name for name in names if name in COMPARISONS]:
+        print_comparisons(compared, arguments.scales)
+    if "streaming" in names:
+        print()
+        print_streaming()
+
+
+def print_comparisons(names, scales):
     print("| Comparison | Size | Ours (s) | Peak (MB) | Against | Ratio | Target | Met |\n" + "|---" * 8 + "|")
-    for name in arguments.names or named:
-        for scale in arguments.scales:
+    for name in names:
+        for scale in scales:
             try:
-                case = named[name](scale)
+                case = COMPARISONS[name](scale)
             except ImportError as error:
                 print(f"| {name} | skipped: {error.name} is not installed (see docs/speed.md) |")
                 break

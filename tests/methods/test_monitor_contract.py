@@ -15,6 +15,7 @@ MONITORS = {
     "cca": wtfd.CCAMonitor(["a", "b"], lags=0, n_components=2),
     "rdcca": wtfd.CCAMonitor(["a", "b"], lags=3, n_components=6),
     "dpca_dr": wtfd.DPCADRMonitor(4),
+    "auto": wtfd.AutoMonitor(),
 }
 LAGGED = [name for name in MONITORS if name not in ("pca", "cca")]
 

@@ -18,3 +18,17 @@ def test_names_are_not_read_as_mathematics():
     ax.figure.canvas.draw()
     assert ax.get_yticklabels()[0].get_text() == r"\$\nonsense\$"
     plt.close()
+
+
+def test_an_explorer_redraws_and_shows_a_refusal():
+    def draw(ax, slope):
+        if slope < 0:
+            raise ValueError("too steep")
+        ax.plot([0, 1, 2], [0, 1, slope])
+
+    slider, message, picture = plots.explore(draw, slope=[-1, 1, 5]).children
+    first = bytes(picture.value)
+    slider.value = 5
+    assert first.startswith(b"\x89PNG") and bytes(picture.value) != first
+    slider.value = -1
+    assert message.value == "too steep"

@@ -102,7 +102,7 @@ def _encode(value: Any, arrays: list[bytes]) -> Any:
     if value is None or isinstance(value, str | int | float):
         return value
     if type(value) in CLASSES.values():
-        fields = value._asdict() if isinstance(value, tuple) else vars(value)
+        fields = value._asdict() if hasattr(value, "_asdict") else vars(value)
         return {"class": type(value).__name__, "fields": {key: _encode(field, arrays) for key, field in fields.items()}}
     if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
         dtype = value.dtype.newbyteorder("<")

@@ -105,7 +105,7 @@ def _channels(table: Table, sentinels: Sequence[float]) -> pd.DataFrame:
         ):
             continue  # a separator at the end of each line, or the row numbers that pandas writes
         # In single precision, -99.99 is a little off.
-        marked = np.isinf(values) | np.isin(values, [*sentinels, *np.float32(sentinels)])
+        marked = np.isinf(values) | np.isin(values, [*sentinels, *np.array(sentinels, np.float32)])
         if marked.any():
             table.notes.append(f"{marked.sum()} values of {values[marked][0]:g} in {name!r} count as missing")
         channels[name] = np.where(marked, np.nan, values) if marked.any() else values

@@ -66,7 +66,8 @@ class MPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         features = np.empty((len(tensors), len(self.order_)), dtype=tensors.dtype)
         for rows, block in blocks(tensors):
             check_finite(block, rows.start)
-            features[rows] = project(block - self.mean_.astype(block.dtype, copy=False), bases)[(slice(None), *places)]  # type: ignore[index]
+            core = project(block - self.mean_.astype(block.dtype, copy=False), bases)
+            features[rows] = np.moveaxis(core, 0, -1)[places].T
         return features
 
     @property

@@ -52,7 +52,7 @@ def fit_limits(errors: np.ndarray, smallest_shift: np.ndarray, false_alarm_rate:
     mean, usual, high = np.empty((3, len(spans), errors.shape[1]))
     for column in range(errors.shape[1]):
         raw = errors[:, column].astype(float)
-        for row, span in enumerate(spans):
+        for row, span in enumerate(spans.tolist()):
             error = raw.clip(-CLIP, CLIP) if row else raw
             margin = min(MARGIN, 1.1 + span / 64)
             mean[row, column] = _bound(_fading(error, span, 0.0), chance, tail, margin)

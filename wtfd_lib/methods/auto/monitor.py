@@ -27,6 +27,7 @@ from wtfd_lib.methods.sampling import training_step
 
 # For forecast, balance and echo. In a corner that training only passed through, a prediction is off by about this much.
 SMALLEST_SHIFTS = (0.25, 0.25, 0.07)
+FEWEST_ROWS = 50
 
 
 class AutoMonitor(Monitor):
@@ -35,6 +36,7 @@ class AutoMonitor(Monitor):
     `inputs` names channels, such as commands or the weather, that help to predict but are not judged.
     So are channels with five values or fewer. `false_alarm_rate` is the most that healthy data like the training data
     should give; the rate is usually lower. Notebook 07 explains the method, and shows where it loses.
+    At the start, and after a gap, up to 1280 rows are not judged; fewer if the training data are short or broken.
 
     After `fit`: `channels_`, and those set aside, `constant_channels_` and `counters_`.
     """
@@ -52,10 +54,10 @@ class AutoMonitor(Monitor):
         values, ages = (np.concatenate(parts) for parts in zip(*readings, strict=True))
         self.depth_ = choose_depth(ages, len(self.channels_))
         usable, size = ages >= self.depth_.warm_up, 1 + len(self.channels_) * self.depth_.terms
-        if usable.sum() < max(2 * size, 50):
+        if usable.sum() < max(2 * size, FEWEST_ROWS):
             raise ValueError(
                 f"too few rows: of {len(ages)}, {usable.sum()} are complete and follow no gap, "
-                f"and {len(self.channels_)} channels need {max(2 * size, 50)}"
+                f"and {len(self.channels_)} channels need {max(2 * size, FEWEST_ROWS)}"
             )
         self.repeat_limits_ = evidence.repeat_limits([values[span] for span in RowReader.spans(ages)], rate)
         complete = values[ages >= 0]
@@ -129,8 +131,10 @@ class AutoMonitor(Monitor):
         self.channels_ = [name for name in channels if name not in self.counters_]
         states = [name for n, name in enumerate(channels) if _is_state([part[:, n] for part in parts])]
         self.judged_ = np.array([name not in inputs + states for name in self.channels_], dtype=bool)
+        if (rows := sum(map(len, parts))) < FEWEST_ROWS:
+            raise ValueError(f"too few rows: training needs at least {FEWEST_ROWS}, not {rows}")
         if not self.judged_.any():
-            raise ValueError("no channel is left to judge: all are inputs, counters or constant")
+            raise ValueError("no channel is left to judge: all are inputs, counters, or have five values or fewer")
 
 
 def _is_state(parts: list[np.ndarray]) -> bool:

@@ -97,9 +97,9 @@ def fit_relations(
     useful = (np.array(spreads) < LOOSEST_BALANCE) | (np.arange(2 * channels) < channels)
     regimes = regime_of(values, centres)
     members = [values[regimes == regime] for regime in range(len(centres))]
-    ranges = [np.array([extreme(rows, axis=0) for rows in members]) for extreme in (np.min, np.max)]
+    lowest, highest = (np.array([extreme(rows, axis=0) for rows in members]) for extreme in (np.min, np.max))
     weights = np.stack(chosen, axis=1)  # [fold or all, regime, term, residual]
-    fits = [Relations(centres, *ranges, w.copy(), useful, _doubt(w, useful)) for w in weights]
+    fits = [Relations(centres, lowest, highest, w.copy(), useful, _doubt(w, useful)) for w in weights]
     return fits[-1], fits[:-1]
 
 
