@@ -15,11 +15,13 @@ def test_the_wheel_runs_from_a_read_only_folder_with_an_awkward_name(root, tmp_p
     with zipfile.ZipFile(next(builder.build(directory=str(tmp_path), versions=["standard"]))) as wheel:
         wheel.extractall(site)
     assert "wtfd = wtfd_lib.runner.cli:main" in next(site.glob("*.dist-info/entry_points.txt")).read_text()
+    for module in site.rglob("__init__.py"):  # root ignores permissions, but cannot write into a plain file either
+        module.with_name("__pycache__").touch()
     for path in (files := sorted(site.rglob("*"))):
         path.chmod(0o555)
 
     def python(*arguments):
-        environment = os.environ | {"PYTHONPATH": str(site), "PYTHONDONTWRITEBYTECODE": "1"}
+        environment = os.environ | {"PYTHONPATH": str(site), "XDG_CACHE_HOME": str(tmp_path / "cache")}
         done = subprocess.run([sys.executable, *arguments], cwd=work, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout

@@ -9,16 +9,19 @@ from scipy import signal, stats
 
 LONGEST_SPAN = 4096  # samples
 LONGEST_POWER_SPAN = 256  # over longer times the weather alone changes how large the errors are
-MARGIN = 1.5  # over the healthy extremes, which another record of the same length would often pass
+SUDDEN_MARGIN, MARGIN = 1.12, 1.5  # over the healthy extremes, which another record of the same length would often pass
 CLIP = 3.0  # errors enter the averages clipped, so that one wild sample cannot pass for a lasting change
 CEILING = 1.5  # no average rises past this many times its limit, so that it comes down soon after a fault ends
 BLOCKS = 20
 RELEASE = 0.7  # a slow average that has passed its limit counts as over it until it falls below this share
+# For forecast, balance and echo. In a corner that training only passed through, a prediction is off by about this much.
+SMALLEST_SHIFTS = (0.25, 0.25, 0.07)
 
 
 class Limits(NamedTuple):
     """Per span and residual: the bound on the mean, and the usual and the highest root mean square."""
 
+    sudden: np.ndarray  # [regime, residual]: the bound on one sample, so that a rough regime does not blunt a calm one
     spans: np.ndarray
     mean: np.ndarray
     usual: np.ndarray
@@ -41,37 +44,45 @@ def _bound(values: np.ndarray, chance: float, tail: float, margin: float) -> flo
     return max(stats.t.isf(chance, independent) * math.sqrt(power), margin * np.quantile(np.abs(values), 1 - tail))
 
 
-def fit_limits(errors: np.ndarray, smallest_shift: np.ndarray, false_alarm_rate: float) -> Limits:
-    """From residuals [row, residual] of healthy rows that the relations were not fitted on."""
-    spans = 4 ** np.arange(7)
+def fit_limits(errors: np.ndarray, regimes: np.ndarray, false_alarm_rate: float) -> Limits:
+    """From the forecasts', balances' and echoes' [row, residual] in healthy rows that the fit has not seen."""
+    spans, channels = 4 ** np.arange(1, 7), errors.shape[1] // 3
     spans = spans[spans <= min(len(errors) / BLOCKS, LONGEST_SPAN)]
-    chance, tail = (
-        false_alarm_rate / (2 * errors.shape[1] * len(spans)),
-        false_alarm_rate / 100,
-    )  # shared among all tests
+    # The rate is shared among all tests.
+    chance, tail = false_alarm_rate / (2 * errors.shape[1] * (1 + len(spans))), false_alarm_rate / 100
+    members = [np.flatnonzero(regimes == regime) for regime in range(regimes.max() + 1)]
+    members = [rows if len(rows) >= len(errors) / BLOCKS else np.arange(len(errors)) for rows in members]
+    sudden = np.empty((len(members), errors.shape[1]))
     mean, usual, high = np.empty((3, len(spans), errors.shape[1]))
+    smallest_shift = np.repeat(SMALLEST_SHIFTS, channels)
     for column in range(errors.shape[1]):
         raw = errors[:, column].astype(float)
+        sudden[:, column] = [_bound(raw[rows], chance, tail, SUDDEN_MARGIN) for rows in members]
+        error = raw.clip(-CLIP, CLIP)
         for row, span in enumerate(spans.tolist()):
-            error = raw.clip(-CLIP, CLIP) if row else raw
             margin = min(MARGIN, 1.1 + span / 64)
             mean[row, column] = _bound(_fading(error, span, 0.0), chance, tail, margin)
             sizes = np.sqrt(_fading(error**2, span, np.mean(error**2)))
             usual[row, column] = sizes.mean()
             high[row, column] = sizes.mean() + _bound(sizes - sizes.mean(), chance, tail, margin)
     mean = np.maximum(mean, smallest_shift)
+    # An echo that wanders at all in healthy data does so with the weather, of which one record shows too little.
+    echoes = mean[:, 2 * channels :]
+    echoes += np.minimum(echoes - SMALLEST_SHIFTS[2], echoes / 2)
     high = np.maximum(high, np.hypot(usual, mean))  # a shift that the mean's test allows must not fail the other
     high[spans > LONGEST_POWER_SPAN] = np.inf
-    return Limits(spans, mean, usual, high)
+    return Limits(np.maximum(sudden, smallest_shift), spans, mean, usual, high)
 
 
 @njit(cache=True, error_model="numpy")
-def weigh(limits: Limits, errors: np.ndarray, means: np.ndarray, powers: np.ndarray, held: np.ndarray) -> np.ndarray:
+def weigh(
+    limits: Limits, errors: np.ndarray, regimes: np.ndarray, means: np.ndarray, powers: np.ndarray, held: np.ndarray
+) -> np.ndarray:
     """Each residual's strongest evidence, where 1 is at a limit. The last three arguments carry the state over."""
-    evidence = np.abs(errors) / limits.mean[0]
+    evidence = np.abs(errors) / limits.sudden[regimes]
     for k in range(len(errors)):
         glaring = evidence[k].max() > 2  # needs no slow average, which would only remember it long after
-        for row in range(1, len(limits.spans)):
+        for row in range(len(limits.spans)):
             if glaring and limits.spans[row] >= LONGEST_POWER_SPAN:
                 break
             rate = 1 / limits.spans[row]

@@ -25,8 +25,6 @@ from wtfd_lib.methods.inputs import (
 from wtfd_lib.methods.monitor import Monitor, RowReader
 from wtfd_lib.methods.sampling import training_step
 
-# For forecast, balance and echo. In a corner that training only passed through, a prediction is off by about this much.
-SMALLEST_SHIFTS = (0.25, 0.25, 0.07)
 FEWEST_ROWS = 50
 
 
@@ -66,28 +64,27 @@ class AutoMonitor(Monitor):
 
         # The folds are unbroken periods, so that each tests the others on weather, and a season, of its own.
         folds = np.minimum(np.cumsum(usable) * relations.FOLDS // usable.sum(), relations.FOLDS - 1)
-        centres = relations.find_regimes(values[usable], size)
-        grams, slow_grams = np.zeros((2, relations.FOLDS, len(centres), size, size))
+        borders = relations.find_regimes(values[usable], size)
+        regimes = borders.shape[1]
+        grams, slow_grams = np.zeros((2, relations.FOLDS, regimes, size, size))
         moved, span = np.zeros(len(self.channels_)), max(self.depth_.spans, default=4)
         for rows, terms in History(self.depth_, len(self.channels_)).blocks(values, ages):
-            groups = folds[rows] * len(centres) + relations.regime_of(values[rows], centres)
+            groups = folds[rows] * regimes + relations.regime_of(values[rows], borders)
             moved += np.square(self.depth_.movement(terms)).sum(axis=0)
             for group in np.unique(groups):
-                part, place = terms[groups == group], divmod(group, len(centres))
+                part, place = terms[groups == group], divmod(group, regimes)
                 sums = np.add.reduceat(part, range(0, len(part), span))
                 grams[place] += part.T @ part
                 slow_grams[place] += sums.T @ sums / span
         self.signature_ = relations.signature_weights(grams.sum(axis=(0, 1)), len(self.channels_))
         self.movement_ = np.sqrt(moved / usable.sum()) + 1e-12
-        self.relations_, without_fold = relations.fit_relations(grams, slow_grams, centres, values[usable])
+        self.relations_, without_fold = relations.fit_relations(grams, slow_grams, borders, values[usable])
         unseen = [
-            self._watched(without_fold[fold], terms[folds[rows] == fold]).astype(np.float32)
+            self._watched(without_fold[fold], terms[folds[rows] == fold])[0].astype(np.float32)
             for rows, terms in History(self.depth_, len(self.channels_)).blocks(values, ages)
             for fold in np.unique(folds[rows])
         ]
-        self.limits_ = evidence.fit_limits(
-            np.concatenate(unseen), np.repeat(SMALLEST_SHIFTS, len(self.channels_)), rate
-        )
+        self.limits_ = evidence.fit_limits(np.concatenate(unseen), relations.regime_of(values[usable], borders), rate)
         return self
 
     def stream(self) -> "AutoStream":
@@ -111,15 +108,15 @@ class AutoMonitor(Monitor):
         names = [f"{channel} {kind}" for kind in ("forecast", "balance", "stuck") for channel in self.channels_]
         return pd.DataFrame(features, frame.index, names)
 
-    def _watched(self, fitted: relations.Relations, terms: np.ndarray) -> np.ndarray:
-        """Three series per channel: forecast error, balance error and echo.
+    def _watched(self, fitted: relations.Relations, terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Three series per channel: forecast error, balance error and echo. Then each row's regime.
 
         The echo is the forecast's error times the channel's last movement. Its mean leaves zero if the channel has
         begun to respond differently, as a part that has lost stiffness does, even though the error is no larger.
         """
-        errors = relations.residuals(fitted, terms, self.depth_.recent)
+        errors, regimes = relations.residuals(fitted, terms, self.depth_.recent)
         echo = errors[:, : len(self.channels_)] * (self.depth_.movement(terms) / self.movement_).clip(-2, 2)
-        return np.hstack([errors, echo])
+        return np.hstack([errors, echo]), regimes
 
     def _choose_channels(self, frames: list[pd.DataFrame]) -> None:
         channels, self.constant_channels_, parts = varying_channels(frames)
@@ -163,5 +160,5 @@ class AutoStream:
         stuck = evidence.count_repeats(values, self._last, self._repeats) / model.repeat_limits_
         for rows, terms in self._history.blocks((values - model.mean_) / model.scale_, ages):
             watched = model._watched(model.relations_, terms)
-            strongest = np.maximum.reduce(np.hsplit(evidence.weigh(model.limits_, watched, *self._averages), 3))
+            strongest = np.maximum.reduce(np.hsplit(evidence.weigh(model.limits_, *watched, *self._averages), 3))
             yield rows, terms, stuck[rows], np.maximum(strongest, stuck[rows]) * model.judged_

@@ -18,7 +18,7 @@ UNKNOWN_EFFECT = 0.05  # and any channel out there may move any other by this sh
 
 
 class Relations(NamedTuple):
-    centres: np.ndarray  # [regime, channel]
+    borders: np.ndarray  # [1 + channel, regime]; see `regime_of`
     lowest: np.ndarray  # with highest, each regime's range in training
     highest: np.ndarray
     weights: np.ndarray  # [regime, term, residual], scaled to give unit variance on unseen healthy data
@@ -27,8 +27,10 @@ class Relations(NamedTuple):
 
 
 def find_regimes(values: np.ndarray, terms: int) -> np.ndarray:
-    """k-means, started by halving along the main direction, so that nothing depends on chance."""
-    sample = values[:: len(values) // 20_000 + 1]
+    """The borders of k-means, started by halving along the main direction, so that nothing depends on chance."""
+    # Noisy channels have little say: a regime chosen by a sensor's noise would learn that noise as a bias.
+    say = np.clip(1 - np.mean(np.diff(values, axis=0) ** 2, axis=0) / 2, 0.1, 1) ** 8
+    sample = values[:: len(values) // 20_000 + 1] * say
     groups = [sample]
     while 2 * len(groups) <= min(MOST_REGIMES, len(values) / (ROWS_PER_WEIGHT * terms)):
         halves = []
@@ -41,13 +43,18 @@ def find_regimes(values: np.ndarray, terms: int) -> np.ndarray:
         groups = halves
     centres = np.array([group.mean(axis=0) for group in groups])
     for _ in range(20):
-        nearest = regime_of(sample, centres)
+        nearest = regime_of(sample, _borders(centres, 1.0))
         centres = np.array([sample[nearest == number].mean(axis=0) for number in np.unique(nearest)])
-    return centres
+    return _borders(centres[np.unique(regime_of(sample, _borders(centres, 1.0)))], say)
 
 
-def regime_of(values: np.ndarray, centres: np.ndarray) -> np.ndarray:
-    return np.argmin(np.square(centres).sum(axis=1) - 2 * values @ centres.T, axis=1)
+def _borders(centres: np.ndarray, say: np.ndarray | float) -> np.ndarray:
+    return np.vstack([np.square(centres).sum(axis=1), -2 * (centres * say).T])
+
+
+def regime_of(values: np.ndarray, borders: np.ndarray) -> np.ndarray:
+    """The nearest centre, by the part of the squared distance that differs between centres."""
+    return np.argmin(borders[0] + values @ borders[1:], axis=1)
 
 
 def _solve(gram: np.ndarray, ridge: float, channels: int) -> np.ndarray:
@@ -70,20 +77,20 @@ def signature_weights(gram: np.ndarray, channels: int) -> np.ndarray:
 
 
 def fit_relations(
-    grams: np.ndarray, slow_grams: np.ndarray, centres: np.ndarray, values: np.ndarray
+    grams: np.ndarray, slow_grams: np.ndarray, borders: np.ndarray, values: np.ndarray
 ) -> tuple[Relations, list[Relations]]:
     """From Gram matrices [fold, regime, term, term]: the relations, and for each fold those fitted without it.
 
     Each residual in each regime gets whichever predicts the left-out folds best: any ridge, and the regime's own
     rows or all rows. `slow_grams` are those of the terms' averages, and make a lasting bias count as much as noise.
     """
-    channels, whole = centres.shape[1], grams.sum(axis=0)
+    channels, whole = values.shape[1], grams.sum(axis=0)
     trainings = [*(whole - fold for fold in grams), whole]
     shared = np.array([[_solve(part.sum(axis=0), ridge, channels) for ridge in RIDGES] for part in trainings])
     chosen, spreads = [], []
-    for regime in range(len(centres)):
+    for regime in range(len(whole)):
         options = shared
-        if len(centres) > 1:
+        if len(whole) > 1:
             own = np.array([[_solve(part[regime], ridge, channels) for ridge in RIDGES] for part in trainings])
             options = np.concatenate([own, shared], axis=1)
         errors, biases = (
@@ -95,11 +102,11 @@ def fit_relations(
         chosen.append(np.take_along_axis(options, best[None, None, None], axis=1)[:, 0] / spreads[-1])
     # A balance that explains little only says that the channel is somewhere new, which is no fault.
     useful = (np.array(spreads) < LOOSEST_BALANCE) | (np.arange(2 * channels) < channels)
-    regimes = regime_of(values, centres)
-    members = [values[regimes == regime] for regime in range(len(centres))]
+    regimes = regime_of(values, borders)
+    members = [values[regimes == regime] for regime in range(len(whole))]
     lowest, highest = (np.array([extreme(rows, axis=0) for rows in members]) for extreme in (np.min, np.max))
     weights = np.stack(chosen, axis=1)  # [fold or all, regime, term, residual]
-    fits = [Relations(centres, lowest, highest, w.copy(), useful, _doubt(w, useful)) for w in weights]
+    fits = [Relations(borders, lowest, highest, w.copy(), useful, _doubt(w, useful)) for w in weights]
     return fits[-1], fits[:-1]
 
 
@@ -114,21 +121,19 @@ def _doubt(weights: np.ndarray, useful: np.ndarray) -> np.ndarray:
     return doubt
 
 
-def residuals(relations: Relations, terms: np.ndarray, recent: int) -> np.ndarray:
-    """Each prediction's error over its expected spread.
+def residuals(relations: Relations, terms: np.ndarray, recent: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each prediction's error over its expected spread, and each row's regime.
 
     That spread grows where the other channels have left the training range. It looks at their term number `recent`,
     an average, so that a sudden fault is judged before it can excuse itself.
     """
-    channels = relations.centres.shape[1]
-    regimes, lately = (
-        regime_of(terms[:, 1 : 1 + channels], relations.centres),
-        terms[:, 1 + recent * channels :][:, :channels],
-    )
+    channels = relations.lowest.shape[1]
+    regimes = regime_of(terms[:, 1 : 1 + channels], relations.borders)
+    lately = terms[:, 1 + recent * channels :][:, :channels]
     outside = np.abs(lately - lately.clip(relations.lowest[regimes], relations.highest[regimes]))
     errors = np.empty((len(terms), 2 * channels))
     for regime in np.unique(regimes):
         rows = regimes == regime
         trust = relations.useful[regime] / (1 + outside[rows] @ relations.doubt[regime])
         errors[rows] = terms[rows] @ relations.weights[regime] * trust
-    return errors
+    return errors, regimes
