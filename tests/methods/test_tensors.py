@@ -115,3 +115,11 @@ def test_compression_is_close_to_exact_and_resumes(tmp_path, monkeypatch):
     monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=1000))
     with pytest.raises(ValueError, match="GB free"):
         run(lambda number: 3 * X[number])
+
+
+@pytest.mark.parametrize("order", [(3, 2, 1, 0), (1, 0, 3, 2), (2, 3, 0, 1)])
+def test_umpca_does_not_depend_on_how_the_array_lies_in_memory(order, monkeypatch):
+    monkeypatch.setattr("wtfd_lib.methods.tensors.BLOCK_VALUES", 500)
+    samples = np.random.default_rng(0).standard_normal((30, 4, 5, 6))
+    moved = np.ascontiguousarray(samples.transpose(order)).transpose(np.argsort(order))
+    np.testing.assert_allclose(wtfd.UMPCA(3).fit_transform(moved), wtfd.UMPCA(3).fit_transform(samples), atol=1e-8)

@@ -47,6 +47,9 @@ def require_channels(frame: pd.DataFrame, channels: Sequence[Hashable]) -> None:
 def channel_values(frame: pd.DataFrame, channels: Sequence[Hashable]) -> np.ndarray:
     """The named channels as floats, rows contiguous, with NaN for whatever is missing or infinite."""
     require_channels(frame, channels)
+    if len(frame) < 1000 and (whole := frame.to_numpy()).dtype == float:  # a stream's few rows: pandas would cost most
+        values = whole.take([frame.columns.get_loc(name) for name in channels], axis=1)
+        return np.where(np.isinf(values), np.nan, values)
     chosen = frame if list(frame.columns) == list(channels) else frame[list(channels)]
     for name, dtype in chosen.dtypes.items():
         if dtype.kind not in "fiub":

@@ -55,7 +55,10 @@ class GapFinder:
 
     def gaps(self, index: pd.Index, *, whole: bool = False) -> np.ndarray:
         """`whole` says that no more rows will come, so that even a few are evidence of a wrong step."""
-        seconds = intervals(index if self._last is None else self._last.append(index))
+        if self._last is not None and index.dtype == self._last.dtype == float:  # joining two indexes is slow
+            seconds: np.ndarray | None = np.diff(np.concatenate([self._last.to_numpy(), index.to_numpy()]))
+        else:
+            seconds = intervals(index if self._last is None else self._last.append(index))
         gaps = np.zeros(len(index), dtype=bool)
         if seconds is not None and len(seconds):
             step = self._recent_step(seconds) if self.step is None else self._confirmed(self.step, seconds, whole)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft, linalg
+from scipy import fft
 
 from wtfd_lib.checks import check_flag, check_integer, check_memory
 
@@ -132,6 +132,7 @@ def leading_direction(rows: np.ndarray) -> np.ndarray:
     """The first right singular vector, through the smaller Gram matrix; zero if the rows are."""
     wide = rows.shape[1] > len(rows)
     gram = rows @ rows.T if wide else rows.T @ rows
-    vector = linalg.eigh(gram, subset_by_index=[len(gram) - 1] * 2)[1][:, 0]
+    # NumPy's solver, though SciPy's can skip the other vectors: its separate threads would spin through the next pass.
+    vector = np.linalg.eigh(gram)[1][:, -1]
     vector = vector @ rows if wide else vector * gram.any()
     return vector / (np.linalg.norm(vector) or 1)

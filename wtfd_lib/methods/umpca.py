@@ -69,6 +69,19 @@ class UMPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         return len(self.explained_variance_)
 
 
+def _contract(tensors: np.ndarray, vector: np.ndarray, axis: int) -> np.ndarray:
+    """One pass over the data, in the order that they lie in memory, so that a transposed array is not copied."""
+    order = np.argsort(-np.abs(tensors.strides), kind="stable").tolist()
+    stored, place = tensors.transpose(order), order.index(axis)
+    if place:
+        result = np.concatenate([mode_product(block, vector[:, None], place) for _, block in blocks(stored)])
+    else:
+        result = np.zeros((1, *stored.shape[1:]))
+        for rows, block in blocks(stored):
+            result += mode_product(block, vector[rows, None], 0)
+    return np.ascontiguousarray(result.transpose(np.argsort(order)), dtype=float)
+
+
 def _next_feature(tensors: np.ndarray, earlier: np.ndarray, sweeps: int) -> tuple[list[np.ndarray], np.ndarray]:
     shape = tensors.shape[1:]
     vectors = [np.full(size, size**-0.5) for size in shape]
@@ -80,10 +93,7 @@ def _next_feature(tensors: np.ndarray, earlier: np.ndarray, sweeps: int) -> tupl
         for mode in range(len(shape)):
             if mode == contracted and len(shape) > 1:
                 contracted = (mode - 1) % len(shape)
-                parts = [
-                    mode_product(block, vectors[contracted][:, None], contracted + 1) for _, block in blocks(tensors)
-                ]
-                partial = np.concatenate(parts, dtype=float)
+                partial = _contract(tensors, vectors[contracted], contracted + 1)
             rows = partial
             for other in set(range(len(shape))) - {mode, contracted}:
                 rows = mode_product(rows, vectors[other][:, None], other + 1)
