@@ -32,7 +32,8 @@ def print_comparisons(names, scales):
             except ImportError as error:
                 print(f"| {name} | skipped: {error.name} is not installed (see docs/speed.md) |")
                 break
-            case.ours()  # compile
+            if scale == scales[0]:
+                case.ours()  # compile
             ours, reference = best_time(case.ours), best_time(case.reference)
             if case.speed_up:
                 verdict = f"{reference / ours:.1f}× as fast", f"≥ {case.speed_up:g}", reference / ours >= case.speed_up
