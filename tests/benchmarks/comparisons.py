@@ -81,10 +81,11 @@ def subspace_fit(scale):
     signals = wtfd.simulate_floating("LC2", 1000 * scale, excitation=True).signals.iloc[::20]
     u, y = ((part - part.mean()) / part.std() for part in wtfd.ObserverBank.model_signals(signals))
 
-    def theirs():
-        peer = NFourSID(pd.concat([u, y], axis=1), list(y), list(u), num_block_rows=20)
-        peer.subspace_identification()
-        peer.system_identification(rank=20)
+    def theirs():  # a tenth at a time at the larger size, like the other peers
+        for _ in range(scale):
+            peer = NFourSID(pd.concat([u, y], axis=1).iloc[:5001], list(y), list(u), num_block_rows=20)
+            peer.subspace_identification()
+            peer.system_identification(rank=20)
 
     return Comparison(lambda: wtfd.SubspaceModel(20, past=20).fit(u, y), theirs, "nfoursid", speed_up=5)
 
