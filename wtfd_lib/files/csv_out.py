@@ -10,9 +10,36 @@ from wtfd_lib.files.atomic import write_atomically
 
 
 def write_csv(table: pd.DataFrame, path: str | PathLike[str]) -> None:
-    """Without the index, in UTF-8 with the mark that Excel needs. Text such as =A1 gets a ' before it, to stay text."""
-    safe = table.map(_inert).rename(columns=_inert)
-    write_atomically(Path(path), safe.to_csv(index=False, lineterminator="\n").encode("utf-8-sig"))
+    """Write a table in UTF-8, with the mark that Excel needs. Text such as =A1 gets a ' before it, to stay text.
+
+    An index that is a time or has a name becomes the first columns; plain row numbers are left out.
+    """
+    write_atomically(Path(path), csv_text(table))
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    safe = _index_as_columns(table).map(_inert).rename(columns=_inert)
+    return "\N{BYTE ORDER MARK}" + safe.to_csv(index=False, lineterminator="\n")
+
+
+def _index_as_columns(table: pd.DataFrame) -> pd.DataFrame:
+    levels = [table.index.get_level_values(number) for number in range(table.index.nlevels)]
+    if not any(level.name is not None or _is_time(level) for level in levels):
+        return table
+    result = table.reset_index(drop=True)
+    for level in reversed(levels):
+        name = level.name
+        if name is None:
+            name = "time" if _is_time(level) else "index"
+        already_there = name in table.columns and pd.Series(level).equals(result[name])
+        if not already_there:
+            result.insert(0, name, level, allow_duplicates=True)
+    return result
+
+
+def _is_time(index: pd.Index) -> bool:
+    """Timestamps, durations, or floats, which are seconds everywhere in wtfd."""
+    return isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex) or index.dtype.kind == "f"
 
 
 def _inert(cell: Any) -> Any:

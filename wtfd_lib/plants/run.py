@@ -11,6 +11,7 @@ from wtfd_lib.plants.faults import Fault
 RATE = 100  # samples per second
 STEP = 1 / RATE
 LONGEST_RUN = 200_000  # s; about 6 GB of signals, so a duration given in samples by mistake fails quickly
+SLACK = 1e-8  # s; a time that was computed may fall a rounding error short of the one that was typed
 STREAMS = ("wind", "wave", "noise", "excitation", "fault")  # the order is part of every seed's meaning
 
 
@@ -25,6 +26,36 @@ class Run:
     def __repr__(self) -> str:
         names = list(dict.fromkeys(fault.name for fault in self.faults))
         return f"Run({len(self.signals)} rows, {self.signals.shape[1]} signals, faults={names})"
+
+    def labelled(self) -> pd.DataFrame:
+        """The signals with a column `fault`: the name of the fault that acts in each row, or "" if none does.
+
+        Faults that act at the same time are joined by "+". A fault that fades in is named from its start.
+
+        Examples
+        --------
+        >>> import wtfd_lib as wtfd
+        >>> run = wtfd.simulate_onshore(60, wind=8, faults=wtfd.scenarios.bakdi(1))
+        >>> run.labelled().fault.loc[[49.99, 50.0]].tolist()
+        ['', 'f1']
+        """
+        if "fault" in self.signals.columns:
+            raise ValueError("the signals already have a column named fault: rename it first")
+        time = self.signals.index.to_numpy(dtype=float) + SLACK
+        acting = {fault.name: np.zeros(len(time), dtype=bool) for fault in self.faults}
+        for fault in self.faults:
+            end = np.inf if fault.end is None else fault.end
+            acting[fault.name] |= (time >= fault.start) & (time < end)
+        labels = np.full(len(time), "", dtype=object)
+        for name, rows in acting.items():
+            labels[rows & (labels != "")] += "+"
+            labels[rows] += name
+        return self.signals.assign(fault=labels)
+
+    def part(self, start: float | None = None, end: float | None = None, *, every: int = 1) -> "Run":
+        """The same run from `start` to `end` seconds, both included, keeping one row in `every`."""
+        rows = slice(start, end, check_integer("every", every, minimum=1))
+        return Run(self.signals.loc[rows], self.truth.loc[rows], self.faults)
 
 
 class SimulationError(ValueError):

@@ -9,11 +9,11 @@ import pandas as pd
 
 from wtfd_lib.checks import check_number
 from wtfd_lib.plants.faults import Fault
+from wtfd_lib.plants.run import SLACK
 from wtfd_lib.scoring.charts import alarms_and_judged
 
 Spans = dict[Hashable, list[tuple[float, float]]]  # the seconds in which each named fault acts
 COLUMNS = ["detection_rate", "delay", "delay_samples", "judged_rows", "unjudged_rows"]
-SLACK = 1e-8  # s; a time that was computed may fall a rounding error short of the one that was typed
 
 
 @dataclass(frozen=True, eq=False)

@@ -87,6 +87,7 @@ class Setup(NamedTuple):
     waves: np.ndarray
     excitation: np.ndarray  # [sample, (pitch, torque)]; this and the noise include the settling samples
     noise: np.ndarray
+    noise_levels: np.ndarray
     faults: FaultTable
     position: np.ndarray  # at the start
     controller: np.ndarray
@@ -181,7 +182,7 @@ def run_loop(setup: Setup, signals: np.ndarray, truth: np.ndarray) -> int:
             )
             at = max(sample, 0)  # the settling samples are all written to the first row, and overwritten
             for slot in range(len(actual)):
-                noisy = actual[slot] + NOISE_LEVELS[slot] * setup.noise[row, slot]
+                noisy = actual[slot] + setup.noise_levels[slot] * setup.noise[row, slot]
                 signals[at, 2 + slot], truth[at, 2 + slot] = scale[slot] * noisy + shift[slot], actual[slot]
             if not setup.parked:
                 pitch_ref, torque_ref = control(controller, signals[at, 2 + SPEED_READING])

@@ -49,12 +49,14 @@ def simulate_floating(
     mooring: Mooring | None = None,
     fixed_platform: bool = False,
     substeps: int = 1,
+    noise_scale: float = 1.0,
 ) -> Run:
     """Simulate the DTU 10 MW turbine on the TripleSpar at 0.01 s, from 0 to `duration` inclusive.
 
     `load_case` is "LC1" to "LC7" (Liu et al.), "Wu1", "Wu2", or a LoadCase. `excitation` adds generalised binary
     noise to both commands, for identification. Each `*_seed` replaces `seed` for its own stream. `fixed_platform`
     holds the floater still. `substeps` divides the integration step; sensors and controller stay at 0.01 s.
+    `noise_scale` multiplies every sensor's noise; 0 gives exact sensors.
     """
     case, rows = resolve(load_case), SETTLING + sample_count(duration)
     faults = fault_table.checked_faults(faults, TARGETS)
@@ -74,6 +76,7 @@ def simulate_floating(
         environment.waves(case, length, random_stream("wave", seed, wave_seed)),
         excitations * check_flag("excitation", excitation),
         random_stream("noise", seed, noise_seed).standard_normal((rows, len(SENSORS))),
+        check_number("noise_scale", noise_scale, minimum=0) * dynamics.NOISE_LEVELS,
         fault_table.build_table(
             faults, _effects, np.arange(rows - SETTLING) / RATE, random_stream("fault", seed, noise_seed)
         ),
@@ -98,6 +101,7 @@ def free_decay(coordinate: str, offset: float, duration: float, *, mooring: Moor
         *(
             np.zeros((rows, 2)),
             np.zeros((rows, len(SENSORS))),
+            dynamics.NOISE_LEVELS,
             fault_table.build_table([], _effects, np.zeros(1), random),
             position,
         ),

@@ -2,6 +2,14 @@
 
 from wtfd_lib.plants.onshore.aerodynamics import torque_coefficient
 from wtfd_lib.plants.onshore.simulate import SENSORS, simulate_onshore
+from wtfd_lib.plants.onshore.turbine import OnshoreTurbine
 from wtfd_lib.plants.onshore.wind import mean_wind_sequence, shear_and_shadow
 
-__all__ = ["SENSORS", "mean_wind_sequence", "shear_and_shadow", "simulate_onshore", "torque_coefficient"]
+__all__ = [
+    "SENSORS",
+    "OnshoreTurbine",
+    "mean_wind_sequence",
+    "shear_and_shadow",
+    "simulate_onshore",
+    "torque_coefficient",
+]

@@ -6,9 +6,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike
 
-RADIUS = 57.5  # m
-AIR_DENSITY = 1.225  # kg/m³
-BLADE_TORQUE = AIR_DENSITY * math.pi * RADIUS**3 / 6  # times Cq and wind speed squared
+from wtfd_lib.plants.onshore.turbine import Constants
+
 SOFTNESS = 0.020553
 # The table levels off at about 0.013 for a nearly stopped rotor. The fit's edge slope reaches that value at this
 # tip-speed ratio; followed further it would turn negative, and a lull would stop the rotor for good.
@@ -41,6 +40,13 @@ def cq(ratio: float, pitch: float) -> float:
         inward = _fit(edge_ratio - nudge * (ratio - edge_ratio), edge_pitch - nudge * (pitch - edge_pitch))
         value += (value - inward) / nudge
     return value
+
+
+@njit(cache=True, inline="always", error_model="numpy")
+def blade_torque(turbine: Constants, wind: float, rotor_speed: float, pitch: float) -> float:
+    """One blade's torque in N m."""
+    size = turbine.air_density * math.pi * turbine.radius**3 / 6
+    return size * cq(turbine.radius / wind * rotor_speed, pitch) * wind * wind
 
 
 def torque_coefficient(tip_speed_ratio: ArrayLike, pitch: ArrayLike) -> np.ndarray:

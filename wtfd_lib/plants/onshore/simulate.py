@@ -10,7 +10,8 @@ from wtfd_lib.checks import check_flag, check_number
 from wtfd_lib.plants import fault_table
 from wtfd_lib.plants.faults import Fault
 from wtfd_lib.plants.onshore import dynamics as plant
-from wtfd_lib.plants.onshore.aerodynamics import BLADE_TORQUE, RADIUS, cq
+from wtfd_lib.plants.onshore.aerodynamics import blade_torque
+from wtfd_lib.plants.onshore.turbine import Constants, OnshoreTurbine, constants
 from wtfd_lib.plants.onshore.wind import SEQUENCE_DURATION, add_turbulence, mean_wind_sequence
 from wtfd_lib.plants.run import RATE, STEP, Run, SimulationError, random_stream, sample_count, time_index
 
@@ -30,6 +31,8 @@ def simulate_onshore(
     wind_seed: int | None = None,
     noise_seed: int | None = None,
     pitch_jump: bool = False,
+    noise_scale: float = 1.0,
+    turbine: OnshoreTurbine | None = None,
 ) -> Run:
     """Simulate the 4.8 MW turbine at 0.01 s, from 0 to `duration` inclusive.
 
@@ -37,12 +40,16 @@ def simulate_onshore(
     sequence. Turbulence comes on top unless `turbulence=False`. `duration` defaults to the array's, or 4400 s.
     `wind_seed` and `noise_seed` replace `seed` for their own stream. `pitch_jump` copies an artefact of the
     Simulink model, in which a blade's angle jumps when its actuator's natural frequency changes.
+    `noise_scale` multiplies every sensor's noise; 0 gives exact sensors. `turbine` changes the turbine's and the
+    controller's constants.
     """
     faults = fault_table.checked_faults(faults, TARGETS)
     turbulence, pitch_jump = check_flag("turbulence", turbulence), check_flag("pitch_jump", pitch_jump)
+    machine = constants(turbine)
+    noise_levels = check_number("noise_scale", noise_scale, minimum=0) * plant.NOISE_LEVELS
     wind_random, noise_random = random_stream("wind", seed, wind_seed), random_stream("noise", seed, noise_seed)
     mean = np.pad(_mean_wind(wind, duration), (SETTLING, 0), mode="edge")
-    hub = add_turbulence(mean, wind_random) if turbulence else mean
+    hub = add_turbulence(mean, wind_random, machine.radius) if turbulence else mean
     noise = noise_random.standard_normal((len(mean), len(SENSORS)))
 
     index = time_index(len(mean) - SETTLING)
@@ -50,9 +57,10 @@ def simulate_onshore(
     table = fault_table.build_table(faults, _effects, index.to_numpy(), fault_random)
     readings, states = np.empty((len(index), len(plant.SIGNALS))), np.empty((len(index), len(plant.TRUTH)))
     zones = np.empty(len(index), dtype=np.int64)
-    done = plant.run_loop(mean, hub, noise, table, _operating_point(hub[0]), pitch_jump, readings, states, zones)
+    start = _operating_point(machine, hub[0])
+    done = plant.run_loop(machine, mean, hub, noise, noise_levels, table, start, pitch_jump, readings, states, zones)
     if done < len(mean):
-        cause = f"the generator speed left the range 0 to {plant.RUNAWAY_SPEED:g} rad/s"
+        cause = f"the generator speed left the range 0 to {plant.RUNAWAY * machine.rated_speed:g} rad/s"
         raise SimulationError.at((done - SETTLING) * STEP, cause, faults)
     signals = pd.DataFrame(readings, index=index, columns=plant.SIGNALS, copy=False)
     signals["zone"] = zones
@@ -78,22 +86,25 @@ def _mean_wind(wind: ArrayLike | None, duration: float | None) -> np.ndarray:
     return speeds
 
 
-def _operating_point(wind: float) -> plant.Triple:
+def _operating_point(turbine: Constants, wind: float) -> plant.Triple:
     """Generator speed, generator torque and pitch that roughly balance this wind; settling does the rest."""
     wind = max(wind, 1.0)
+    rated_torque = turbine.rated_power / (turbine.generator_efficiency * turbine.rated_speed)
 
     def surplus(speed: float, torque: float, pitch: float) -> float:
-        rotor = 3 * BLADE_TORQUE * cq(RADIUS * speed / plant.GEAR_RATIO / wind, pitch) * wind**2
-        return plant.GEAR_EFFICIENCY * rotor / plant.GEAR_RATIO - plant.GENERATOR_FRICTION * speed - torque
+        # Uncompiled, because handing the constants to numba would cost more than the sum itself.
+        rotor = 3 * blade_torque.py_func(turbine, wind, speed / turbine.gear_ratio, pitch)
+        return turbine.gear_efficiency * rotor / turbine.gear_ratio - turbine.generator_friction * speed - torque
 
-    rated = plant.RATED_SPEED, plant.RATED_POWER / (plant.GENERATOR_EFFICIENCY * plant.RATED_SPEED)
     # Both searches run downwards: the balance at low pitch in a storm, or at low speed, is a stalled and unstable one.
     for pitch in np.arange(60, 0, -0.25):
-        if surplus(*rated, pitch) > 0:
-            return *rated, pitch
-    speeds = np.linspace(plant.RATED_SPEED - 1, 0.1, 200)
-    speed = next(speed for speed in speeds if surplus(speed, plant.OPTIMAL_GAIN * speed**2, 0.0) > 0)
-    return speed, plant.OPTIMAL_GAIN * speed**2, 0.0
+        if surplus(turbine.rated_speed, rated_torque, pitch) > 0:
+            return turbine.rated_speed, rated_torque, pitch
+    for speed in np.linspace(turbine.rated_speed - 1, 0.1, 200):
+        torque = turbine.optimal_gain * speed**2
+        if surplus(speed, torque, 0.0) > 0:
+            return speed, torque, 0.0
+    raise SimulationError(f"a wind of {wind:.1f} m/s cannot turn this turbine against its friction")
 
 
 def _effects(fault: Fault) -> list[fault_table.Effect]:

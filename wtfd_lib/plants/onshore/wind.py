@@ -8,10 +8,10 @@ from numba import njit
 from numpy.typing import ArrayLike
 from scipy.interpolate import PchipInterpolator
 
-from wtfd_lib.plants.onshore.aerodynamics import RADIUS
+from wtfd_lib.plants.onshore.turbine import OnshoreTurbine
 from wtfd_lib.plants.run import RATE, STEP
 
-HUB_HEIGHT, SHEAR_EXPONENT = 87.0, 0.1
+SHEAR_EXPONENT = 0.1
 TOWER_RADIUS, TOWER_DISTANCE, ROOT_RADIUS = 2.2, 4.7, 1.5
 LENGTH_SCALE, INTENSITY = 600.0, 0.12
 SOURCE_VARIANCE, SOURCE_HOLD = 20.0, 5  # the turbulence sources keep each value for 5 samples
@@ -52,10 +52,10 @@ def mean_wind_sequence(time: ArrayLike) -> np.ndarray:
     return np.interp(seconds, np.arange(len(there_and_back)), there_and_back)
 
 
-def add_turbulence(mean: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """The hub wind V + H0·K·n1 + H3·K·n2."""
+def add_turbulence(mean: np.ndarray, random: np.random.Generator, radius: float) -> np.ndarray:
+    """The hub wind V + H0·K·n1 + H3·K·n2, as a rotor of this radius feels it."""
     draws = (FILTER_WARM_UP + len(mean)) // SOURCE_HOLD + 1
-    return _filter_sources(mean, math.sqrt(SOURCE_VARIANCE) * random.standard_normal((draws, 2)))
+    return _filter_sources(mean, math.sqrt(SOURCE_VARIANCE) * random.standard_normal((draws, 2)), radius)
 
 
 @njit(cache=True, inline="always")
@@ -69,14 +69,14 @@ def _second_order(
     return (x + advance * rate, rate), acceleration
 
 
-@njit(cache=True)
-def _filter_sources(mean: np.ndarray, sources: np.ndarray) -> np.ndarray:
+@njit(cache=True, error_model="numpy")
+def _filter_sources(mean: np.ndarray, sources: np.ndarray, radius: float) -> np.ndarray:
     hub = np.empty_like(mean)
     k1 = k2 = h0 = h3 = (0.0, 0.0)
     for sample in range(-FILTER_WARM_UP, len(mean)):
         speed = mean[max(sample, 0)]
         # The filters' time units are c = L/(2πV) and d = R/V, so they follow a changing mean wind.
-        step_c, step_d = speed * (STEP * 2 * math.pi / LENGTH_SCALE), speed * (STEP / RADIUS)
+        step_c, step_d = speed * (STEP * 2 * math.pi / LENGTH_SCALE), speed * (STEP / radius)
         gain = INTENSITY * math.sqrt(LENGTH_SCALE / 2 * speed)
         held = (sample + FILTER_WARM_UP) // SOURCE_HOLD
         k1, curvature1 = _second_order(k1, sources[held, 0], step_c, 1.3463, 3.7593)
@@ -91,13 +91,13 @@ def _filter_sources(mean: np.ndarray, sources: np.ndarray) -> np.ndarray:
 
 
 @njit(cache=True, inline="always")
-def blade_wind_share(cosine: float) -> float:
+def blade_wind_share(cosine: float, radius: float, hub_height: float) -> float:
     """Shear plus tower shadow, as a share of the mean wind, from the cosine of a blade's azimuth (1 is up)."""
-    alpha, reach = SHEAR_EXPONENT, RADIUS / HUB_HEIGHT * cosine
+    alpha, reach = SHEAR_EXPONENT, radius / hub_height * cosine
     shear = 2 / 3 * alpha * reach * (1 / 3 + (alpha - 1) * reach * (1 / 8 + (alpha - 2) / 30 * reach))
     sine2 = 1.0 if cosine > 0 else 1 - cosine * cosine  # the upper half keeps the value at the horizontal
-    tip2, root2, gap2 = RADIUS**2, ROOT_RADIUS**2, TOWER_DISTANCE**2
-    mean_shear = 1 + alpha * (alpha - 1) * tip2 / (8 * HUB_HEIGHT**2)
+    tip2, root2, gap2 = radius**2, ROOT_RADIUS**2, TOWER_DISTANCE**2
+    mean_shear = 1 + alpha * (alpha - 1) * tip2 / (8 * hub_height**2)
     depth = mean_shear / (3 * tip2) * 2 * TOWER_RADIUS**2 * (tip2 - root2)
     profile = 1 / ((tip2 + root2) * sine2 + 2 * gap2) - gap2 / ((tip2 * sine2 + gap2) * (root2 * sine2 + gap2))
     return shear + depth * profile
@@ -105,4 +105,5 @@ def blade_wind_share(cosine: float) -> float:
 
 def shear_and_shadow(azimuth: ArrayLike) -> np.ndarray:
     """What a blade at this azimuth (degrees, 0 is up) sees on top of the hub wind, as a share of the mean wind."""
-    return np.vectorize(blade_wind_share, otypes=[float])(np.cos(np.radians(np.asarray(azimuth, float))))
+    cosine = np.cos(np.radians(np.asarray(azimuth, float)))
+    return np.vectorize(blade_wind_share, otypes=[float])(cosine, OnshoreTurbine.radius, OnshoreTurbine.hub_height)
