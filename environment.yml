@@ -21,9 +21,11 @@ dependencies:
   - papermill>=2.6
   - psutil>=5.9
   - pyarrow>=17
+  - pyyaml>=6.0
   - scikit-learn>=1.6
   - scipy>=1.13
   - seaborn>=0.13
+  - threadpoolctl>=3.5
   - tqdm>=4.66
   - pip
   - pip:

@@ -1,6 +1,9 @@
 import os
+import time
 import warnings
 
+import joblib
+import pandas as pd
 import pytest
 
 import wtfd_lib as wtfd
@@ -61,3 +64,58 @@ def test_a_scheduler_without_workers_is_refused(capsys, tmp_path):
     with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as empty:
         assert cli.main(["run", "1", "--scheduler", empty.scheduler_address, "--out", str(tmp_path)]) == 2
     assert "has no workers" in capsys.readouterr().err
+
+
+def test_an_experiment_may_give_tables_and_spread_work_of_its_own(monkeypatch):
+    def tables(seed):
+        here = os.getpid()
+        yield pd.DataFrame({"same_process": [found == here for found in wtfd.spread(lambda _: os.getpid(), "ab")]})
+        yield {"same_process": True}
+
+    monkeypatch.setenv("WTFD_JOBS", "2")
+    assert wtfd.sweep(tables, [4, 5]).to_dict("list") == {"seed": [4, 4, 4, 5, 5, 5], "same_process": [True] * 6}
+
+
+def test_a_sweep_goes_to_the_workers_as_whole_notebooks_and_needs_no_shared_disk(cluster, project, tmp_path):
+    source = """\
+import os, pathlib, wtfd_lib as wtfd
+assert not os.path.exists("run_all.py") and size != 3
+wtfd.record("read", float(pathlib.Path(label).read_text()) * size)
+wtfd.record("cores", int(os.environ["WTFD_CORES"]))
+(wtfd.output_folder() / "note.txt").write_text(str(wtfd.output_folder()))"""
+    project.add("02_remote", source)
+    (project.folder / "near.txt").write_text("10")
+    (tmp_path / "far.txt").write_text("100")
+    labels = ["--sweep", "label", "near.txt", str(tmp_path / "far.txt")]
+    code, output = project.run("2", *labels, "--sweep", "size", "2", "3", "--scheduler", cluster.scheduler_address)
+    assert code == 1 and "2 of 4 notebooks failed" in output
+    table = pd.read_csv(project.results / "measurements.csv").pivot(index="label", columns="name", values="value")
+    assert table.read.to_dict() == {"near.txt": 20, str(tmp_path / "far.txt"): 200}
+    assert set(table.cores) == {max(joblib.cpu_count() // 2, 1)}
+    notes = [path.read_text() for path in project.results.glob("sweep/*/note.txt")]
+    assert len(notes) == 2 and not any(os.path.exists(folder) for folder in notes)
+
+
+def test_workers_with_other_code_are_refused(cluster, project):
+    (project.folder / "wtfd_lib/more.py").write_text("# a change that the workers lack")
+    code, output = project.run("--sweep", "size", "1", "--scheduler", cluster.scheduler_address)
+    assert code == 2 and "another version" in output
+
+
+@pytest.mark.parametrize("whole_notebooks", [False, True])
+def test_losing_every_worker_is_an_error_after_the_stated_wait(project, monkeypatch, whole_notebooks):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setenv("WTFD_WORKER_WAIT", "1")
+    started = project.folder / "started"
+    stall = f"lambda _: (open({str(started)!r}, 'w'), time.sleep(20))"
+    project.add("02_slow", f"import time, wtfd_lib\nlist(wtfd_lib.spread({stall}, [0]))")
+    with distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as small:
+        sweep = ["--sweep", "size", "1"] if whole_notebooks else []
+        process = project.start("2", *sweep, "--scheduler", small.scheduler_address)
+        deadline = time.monotonic() + 120
+        while not started.exists() and time.monotonic() < deadline:
+            time.sleep(0.1)
+        small.sync(small.workers[0].close, timeout=0.5)
+        output = process.communicate(timeout=120)[0]
+    assert process.returncode == 1 and "lost every worker, and none came within 1 s" in output
+    assert "Traceback" not in output

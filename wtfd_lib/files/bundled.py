@@ -2,10 +2,12 @@
 
 import os
 from pathlib import Path
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from wtfd_lib.checks import check_choice
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries them inside the package; a checkout has them beside it.
@@ -13,8 +15,10 @@ HOME = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.pare
 NOTEBOOKS, DATA = HOME / "notebooks", HOME / "data"
 
 
-def published(table: str) -> pd.DataFrame:
+def published(table: str) -> "pd.DataFrame":
     """One of the papers' tables from data/published, such as "bakdi2019_table4". Its first lines give the source."""
+    import pandas as pd  # here, because the command line reads this module and must start at once
+
     folder = DATA / "published"
     check_choice("table", table, sorted(path.stem for path in folder.glob("*.csv")))
     return pd.read_csv(folder / f"{table}.csv", comment="#")

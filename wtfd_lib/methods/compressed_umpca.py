@@ -10,13 +10,11 @@ import io
 import math
 import os
 import shutil
-import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -30,7 +28,8 @@ from wtfd_lib.sweeps import spread
 
 Maker = Callable[[Any], np.ndarray]
 CHUNK = 20  # tensors in a task
-REPORT_EVERY = 30.0  # s
+# The standard mark of a folder that can be made again. Backups skip it, and a Dask worker does not send it home.
+CACHE_TAG = "Signature: 8a477f597d28d172789f06886806bc55\n"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +55,8 @@ def compressed_umpca(
     """`make(key)` must give the same tensor whenever it is called with one of the `train` or `test` keys.
 
     Each mode is cut to `rank` directions, found from `pilot` of the training keys. Cores are saved under `folder`,
-    so that the same call goes on where it was interrupted; delete the folder when done. Work is spread as by `spread`.
+    so that the same call goes on where it was interrupted; delete the folder when done. Work is spread as by `spread`,
+    which shows its progress; `progress` also reports it in a script whose output goes to a file.
     """
     count, keys = check_integer("n_components", n_components, minimum=1), [*train, *test]
     rank, pilot = check_integer("rank", rank, minimum=count + 1), check_integer("pilot", pilot, minimum=2)
@@ -72,6 +72,7 @@ def compressed_umpca(
     )
     store = Path(folder) / _fingerprint(make, keys, len(train), rank, pilot)
     store.mkdir(parents=True, exist_ok=True)
+    write_atomically(store / "CACHEDIR.TAG", CACHE_TAG)
     free = shutil.disk_usage(store).free + sum(path.stat().st_size for path in store.iterdir())
     if needed > free:
         raise ValueError(f"{len(keys)} cores need {needed / 1e9:.1f} GB, but {folder} has {free / 1e9:.1f} GB free")
@@ -79,7 +80,7 @@ def compressed_umpca(
     paths = [store / f"mode_{mode}.npy" for mode in range(origin.ndim)]
     if any(_load(path) is None for path in paths):
         chosen = [train[n] for n in np.random.default_rng(0).permutation(len(train))[:pilot]]
-        sums = list(_reported("pilot", partial(_scatters, make, train[0]), _chunks(chosen), progress))
+        sums = list(spread(partial(_scatters, make, train[0]), _chunks(chosen), label="pilot", log=progress))
         for path, parts in zip(paths, zip(*sums, strict=True), strict=True):
             _save(path, np.sum(parts, axis=0))
     scatters = [np.load(path) for path in paths]
@@ -136,7 +137,7 @@ def _stored_cores(store: Path, task: Callable, keys: list, core: tuple[int, ...]
     with path.open("ab") as file:
         done = min(file.tell() // size, len(keys))
         file.truncate(done * size)
-        for part in _reported("compressing", task, _chunks(keys[done:]), progress):
+        for part in spread(task, _chunks(keys[done:]), label="compressing", log=progress):
             file.write(part.tobytes())
             file.flush()
             os.fsync(file.fileno())
@@ -145,18 +146,6 @@ def _stored_cores(store: Path, task: Callable, keys: list, core: tuple[int, ...]
 
 def _chunks(keys: list) -> list[list]:
     return [keys[first : first + CHUNK] for first in range(0, len(keys), CHUNK)]
-
-
-def _reported(stage: str, task: Callable[[list], Any], chunks: list[list], progress: bool) -> Iterator:
-    """Whole lines rather than a bar, because they must pass through a notebook to a terminal."""
-    started, reported, done, total = monotonic(), -math.inf, 0, sum(map(len, chunks))
-    for chunk, result in zip(chunks, spread(task, chunks), strict=True):
-        done += len(chunk)
-        if progress and (monotonic() - reported > REPORT_EVERY or done == total):
-            reported = monotonic()
-            left = (reported - started) * (total / done - 1) / 60
-            print(f"{stage}: {done} of {total} runs, about {left:.0f} min left", file=sys.stderr, flush=True)
-        yield result
 
 
 def _save(path: Path, array: np.ndarray) -> None:

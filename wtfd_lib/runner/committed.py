@@ -1,23 +1,24 @@
 """The form in which notebooks are committed: with outputs, and with nothing of the run that made them."""
 
 import copy
+import json
 from typing import Any
 
 import nbformat
 
 from wtfd_lib.files.atomic import write_atomically
-from wtfd_lib.runner.execute import Outcome
+from wtfd_lib.runner.execute import Outcome, as_node
+from wtfd_lib.runner.plan import Job
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 
-def update_source(outcome: Outcome) -> None:
+def update_source(job: Job, outcome: Outcome) -> None:
     """Put the outcome's outputs into the notebook that it came from."""
-    job = outcome.job
-    if nbformat.read(job.path, as_version=4) != job.notebook:
+    if json.loads(job.path.read_bytes()) != job.notebook:
         raise OSError(f"{job.path.name} was edited while it ran, so it was not updated")
-    notebook = copy.deepcopy(job.notebook)
+    notebook = as_node(job)
     notebook.metadata.pop("papermill", None)
     notebook.metadata.update(kernelspec=KERNEL, language_info={"name": "python", "pygments_lexer": "ipython3"})
     for cell, executed in zip(notebook.cells, outcome.notebook.cells, strict=True):

@@ -1,124 +1,142 @@
-"""Running notebooks through papermill, several at a time."""
+"""Running one notebook through papermill, on this computer or on a Dask worker."""
 
-import copy
-import io
+import json
 import logging
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from time import perf_counter
+from typing import Any
 
+import nbformat
 import psutil
-from joblib import cpu_count
 from nbformat import NotebookNode
-from papermill.engines import papermill_engines
+from papermill.clientwrap import PapermillNotebookClient
+from papermill.engines import NotebookExecutionManager
 from papermill.parameterize import parameterize_notebook
-from tqdm import tqdm
 
-from wtfd_lib.runner.kernels import kernel_manager_class, kill_descendants
+from wtfd_lib.reporting import RUNNER_MIME
+from wtfd_lib.runner.fingerprint import code_digest, versions
+from wtfd_lib.runner.kernels import KernelSettings, kernel_manager_class
 from wtfd_lib.runner.plan import Job
 
+# papermill and nbclient log each failure with a traceback; we report it once, in the user's terms.
+SILENT = logging.Logger("wtfd", level=logging.CRITICAL + 1)
 
-@dataclass(frozen=True)
+
+@dataclass
 class Outcome:
-    job: Job
     notebook: NotebookNode
-    failure: str | None
-    seconds: float
+    failure: str | None = None
+    seconds: float = 0.0
+    measurements: dict[str, list[dict[str, Any]]] = field(default_factory=dict)  # rows, by the name recorded
+    tables: dict[str, str] = field(default_factory=dict)  # CSV text, by name
+    files: dict[str, bytes] = field(default_factory=dict)  # what it wrote on a Dask worker's disk, by path
+    versions: dict[str, str] = field(default_factory=dict)  # where it ran
+    code: str = ""  # the library's digest there, when it ended
 
 
-def execute_all(
-    jobs: Sequence[Job], workers: int, settings: Callable[[Job], dict[str, str]], finished: Callable[[Outcome], None]
-) -> None:
-    """Call `finished` in this thread as each notebook ends. On any exception, Ctrl-C too, stop every kernel.
+class Listener:
+    """Is told how a notebook is getting on. This one ignores it."""
 
-    `settings` gives environment variables for a job's kernel.
-    """
-    workers = min(workers, len(jobs))
-    cells = sum(len(job.notebook.cells) + bool(job.parameters) for job in jobs)
-    bystanders, stopping = set(psutil.Process().children(recursive=True)), threading.Event()
-    with (
-        _quiet_logs(),
-        tqdm(total=cells, unit="cell", leave=False, disable=None) as bar,
-        ThreadPoolExecutor(workers) as pool,
-    ):
-        threads = max(cpu_count() // workers, 1)
-        pending = {
-            pool.submit(_execute, job, kernel_manager_class(threads, settings(job)), bar, stopping) for job in jobs
-        }
+    def cell_started(self, job: Job) -> None:
+        pass
+
+    def warned(self, job: Job, text: str) -> None:
+        pass
+
+    def progressed(self, job: Job, text: str) -> None:
+        """`text` is empty when a loop has ended."""
+
+
+def as_node(job: Job) -> NotebookNode:
+    return nbformat.reads(json.dumps(job.notebook), as_version=4)
+
+
+class Execution:
+    """`run` blocks until the notebook ends. `stop` may be called from another thread."""
+
+    def __init__(self, job: Job, settings: KernelSettings, listener: Listener) -> None:
+        self.job, self._settings, self._listener = job, settings, listener
+        self._client: PapermillNotebookClient | None = None
+        self._cell = 0  # the one that is running
+
+    def run(self) -> Outcome:
+        started = perf_counter()
+        outcome = Outcome(self._parameterised())
         try:
-            while pending:
-                # With a timeout, because Windows cannot interrupt an endless wait.
-                done, pending = wait(pending, timeout=0.2, return_when=FIRST_COMPLETED)
-                for future in done:
-                    finished(future.result())
-        finally:
-            stopping.set()
-            for future in pending:
-                future.cancel()
-            while any(future.running() for future in pending):  # a kernel may be just starting
-                kill_descendants(bystanders)
-                wait(pending, timeout=0.1)
+            self._execute(outcome)
+            outputs = (output for cell in outcome.notebook.cells[self._cell :] for output in cell.get("outputs", []))
+            error = next((f"{out.ename}: {out.evalue}" for out in outputs if out.output_type == "error"), None)
+        except Exception as crash:  # the kernel died or never started; the other notebooks must go on
+            error = f"{type(crash).__name__}: {crash}"
+        outcome.failure = error and _failure(outcome.notebook, self._cell, error)
+        outcome.seconds = perf_counter() - started
+        outcome.versions, outcome.code = versions(), code_digest()
+        return outcome
 
+    def stop(self) -> None:
+        """Kill the kernel and its workers, which Ctrl-C does not reach. Repeat it, as a kernel may be just starting."""
+        manager = getattr(self._client, "km", None)
+        process_id = getattr(getattr(manager, "provisioner", None), "pid", None)
+        if process_id is None:
+            return
+        with suppress(psutil.Error):
+            kernel = psutil.Process(process_id)
+            for process in [kernel, *kernel.children(recursive=True)]:
+                with suppress(psutil.Error):
+                    process.kill()
 
-@contextmanager
-def _quiet_logs() -> Iterator[None]:
-    """papermill and nbclient log each failure with a traceback; we report it once, in the user's terms."""
-    logging.disable(logging.ERROR)
-    try:
-        yield
-    finally:
-        logging.disable(logging.NOTSET)
+    def _parameterised(self) -> NotebookNode:
+        notebook, parameters = as_node(self.job), self.job.parameters
+        notebook.metadata["papermill"] = {"parameters": parameters}
+        for cell in notebook.cells:
+            cell.metadata.setdefault("tags", [])
+        if parameters:
+            notebook = parameterize_notebook(notebook, parameters, kernel_name="python3", language="python")
+        return notebook
 
+    def _execute(self, outcome: Outcome) -> None:
+        execution = self
 
-class _Relay(io.TextIOBase):
-    """Passes a notebook's warnings and progress reports on to the terminal."""
+        class Client(PapermillNotebookClient):
+            def process_message(self, message: dict[str, Any], *rest: Any) -> Any:
+                return None if execution._take(message["content"], outcome) else super().process_message(message, *rest)
 
-    def __init__(self, name: str) -> None:
-        self._name = name
-
-    def write(self, text: str) -> int:
-        for line in filter(str.strip, text.splitlines()):
-            tqdm.write(f"         {self._name}: {line}")
-        return len(text)
-
-
-def _execute(job: Job, manager: type, bar: tqdm, stopping: threading.Event) -> Outcome:
-    started, reached = perf_counter(), 0
-    notebook = copy.deepcopy(job.notebook)
-    notebook.metadata["papermill"] = {"parameters": job.parameters}
-    for cell in notebook.cells:
-        cell.metadata.setdefault("tags", [])
-    if job.parameters:
-        notebook = parameterize_notebook(notebook, job.parameters, kernel_name="python3", language="python")
-    if not stopping.is_set():
-        tqdm.write(f"running  {job.name}")
-
-    def on_cell_start(cell: NotebookNode, cell_index: int) -> None:
-        nonlocal reached
-        reached = cell_index
-        bar.update()
-
-    try:
-        papermill_engines.execute_notebook_with_engine(
-            None,
-            notebook,
+        manager = NotebookExecutionManager(outcome.notebook, progress_bar=False)
+        self._client = Client(
+            manager,
             kernel_name="python3",
-            progress_bar=False,
-            start_timeout=300,
+            kernel_manager_class=kernel_manager_class(self._settings),
+            startup_timeout=300,
             store_widget_state=False,
-            kernel_manager_class=manager,
-            stderr_file=_Relay(job.name),
-            on_cell_start=on_cell_start,
+            log=SILENT,
+            on_cell_start=self._on_cell_start,
+            resources={"metadata": {"path": str(self._settings.working_folder or "")}},
         )
-        errors = (output for cell in notebook.cells[reached:] for output in cell.get("outputs", []))
-        error = next((f"{out.ename}: {out.evalue}" for out in errors if out.output_type == "error"), None)
-    except Exception as crash:  # the kernel died or never started; the other notebooks must go on
-        error = f"{type(crash).__name__}: {crash}"
-    bar.update(len(notebook.cells) - reached - 1)
-    return Outcome(job, notebook, error and _failure(notebook, reached, error), perf_counter() - started)
+        manager.notebook_start()
+        try:
+            self._client.execute()
+        finally:
+            manager.notebook_complete()
+
+    def _on_cell_start(self, cell: NotebookNode, cell_index: int) -> None:
+        self._cell = cell_index
+        self._listener.cell_started(self.job)
+
+    def _take(self, content: dict[str, Any], outcome: Outcome) -> bool:
+        """Look at a message from the kernel. Returns whether it was for the runner, and so is not an output."""
+        if content.get("name") == "stderr":
+            self._listener.warned(self.job, content["text"])
+        match content.get("data", {}).get(RUNNER_MIME):
+            case {"kind": "progress", "text": text}:
+                self._listener.progressed(self.job, text)
+            case {"kind": "measurements", "name": name, "rows": rows}:
+                outcome.measurements[name] = rows
+            case {"kind": "table", "name": name, "csv": text}:
+                outcome.tables[name] = text
+            case _:
+                return False
+        return True
 
 
 def _failure(notebook: NotebookNode, index: int, error: str) -> str:

@@ -1,46 +1,44 @@
-"""Kernels that run on this interpreter, and do not outlive the command."""
+"""Kernels that run on this interpreter, with their share of the cores."""
 
-import os
 import sys
-from contextlib import suppress
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
-import psutil
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 
-from wtfd_lib.files.bundled import HOME, PACKAGE
-from wtfd_lib.sweeps import default_jobs
-
-THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+from wtfd_lib.cores import THREAD_SETTINGS, blas_threads
+from wtfd_lib.runner.hand_over import library_environment
 
 
-def library_environment() -> dict[str, str]:
-    """What a child process needs to import this copy of the library, installed or not, and to keep its figures."""
-    environment = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
-    if PACKAGE.parent == HOME:
-        environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(HOME), os.environ.get("PYTHONPATH")]))
-    return environment
+@dataclass(frozen=True)
+class KernelSettings:
+    cores: int
+    output_folder: Path
+    figures: Sequence[str] = ()  # formats to draw each figure in, beside PNG
+    scheduler: str = ""  # for the notebook's own sweeps
+    working_folder: Path | None = None  # None for this process's
 
 
-def kernel_manager_class(threads: int, settings: dict[str, str]) -> type[AsyncKernelManager]:
+def kernel_manager_class(settings: KernelSettings) -> type[AsyncKernelManager]:
     """Ignores the kernel named in a notebook, which may be missing here or belong to another environment."""
-    spec = KernelSpec(
-        argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"],
-        env={name: os.environ.get(name, str(threads)) for name in THREAD_SETTINGS}
-        | {"WTFD_JOBS": os.environ.get("WTFD_JOBS", str(min(threads, default_jobs())))}
-        | library_environment()
-        | settings,
-        language="python",
-    )
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
+    if settings.figures:
+        command += [f"--InlineBackend.figure_formats={kind}" for kind in ("png", *settings.figures)]
+    environment = {
+        **dict.fromkeys(THREAD_SETTINGS, str(blas_threads(settings.cores))),
+        **library_environment(),
+        "WTFD_RUNNER": "1",
+        "WTFD_CORES": str(settings.cores),
+        "WTFD_OUT": str(settings.output_folder.resolve()),
+        "WTFD_SCHEDULER": settings.scheduler,
+    }
+    # Jupyter would expand $NAME in a folder's name.
+    spec = KernelSpec(argv=command, env={name: text.replace("$", "$$") for name, text in environment.items()})
+    spec.language = "python"
 
     class CurrentInterpreter(AsyncKernelManager):
         kernel_spec = property(lambda self: spec)  # type: ignore[assignment]
 
     return CurrentInterpreter
-
-
-def kill_descendants(spare: set[psutil.Process]) -> None:
-    """Kernels run in sessions of their own, so Ctrl-C reaches neither them nor the workers that they start."""
-    for process in set(psutil.Process().children(recursive=True)) - spare:
-        with suppress(psutil.Error):
-            process.kill()

@@ -4,12 +4,16 @@ papermill only warns about a misspelt name and passes any value, so both are che
 """
 
 import ast
+import io
 import math
 import re
+import textwrap
+import tokenize
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from nbformat import NotebookNode
+Notebook = Mapping[str, Any]  # as its JSON file has it, or as nbformat does
 
 KINDS = {"int": "a whole number", "float": "a number", "bool": "true or false", "str": "text"}
 BOUNDS = {
@@ -32,20 +36,32 @@ class Parameter:
     """
 
     name: str
-    annotation: str
+    annotation: str  # such as "float | None"
     default: Any
     comment: str
 
-    def parse(self, text: str) -> Any:
-        kinds = self.annotation.split(" | ")
-        if "None" in kinds and text.lower() == "none":
+    @property
+    def kinds(self) -> list[str]:
+        return self.annotation.split(" | ")
+
+    def parse(self, text: str | None) -> Any:
+        """The value for a word of the command line. None stands for a parameter file's null."""
+        if "None" in self.kinds and (text is None or text.lower() == "none"):
             return None
         for kind in KINDS:
-            if kind in kinds and (value := _convert(kind, text)) is not None and self._allows(value):
+            value = _convert(kind, text) if kind in self.kinds and text is not None else None
+            if value is not None and self._allows(value):
                 return value
-        wanted = " or ".join(KINDS.get(kind, kind.lower()) for kind in kinds)
         limits = f" ({self._restriction})" if self._restriction else ""
-        raise UsageError(f"{self.name} must be {wanted}{limits}, not {text!r}. Its default is {self.default!r}.")
+        raise UsageError(f"{self.name} must be {self._wanted}{limits}, not {text!r}. Its default is {self.default!r}.")
+
+    def describe(self) -> str:
+        meaning = textwrap.fill(self.comment, 79, initial_indent=" " * 6, subsequent_indent=" " * 6)
+        return f"  {self.name} = {self.default!r}  ({self._wanted})\n{meaning}".rstrip()
+
+    @property
+    def _wanted(self) -> str:
+        return " or ".join(KINDS.get(kind, kind.lower()) for kind in self.kinds)
 
     @property
     def _restriction(self) -> str:
@@ -72,15 +88,28 @@ def _convert(kind: str, text: str) -> Any:
         return None
 
 
-def read_parameters(notebook: NotebookNode) -> dict[str, Parameter]:
+def cell_source(cell: Mapping[str, Any]) -> str:
+    return "".join(cell["source"])  # the file holds a list of lines
+
+
+def read_parameters(notebook: Notebook) -> dict[str, Parameter]:
     parameters = {}
-    for cell in notebook.cells:
-        if "parameters" in cell.metadata.get("tags", []):
-            for statement in ast.parse(cell.source).body:
-                line = cell.source.splitlines()[(statement.end_lineno or 1) - 1]
-                parameter = _parameter(statement, line.partition("  # ")[2])
-                parameters[parameter.name] = parameter
+    for cell in notebook["cells"]:
+        if "parameters" in cell["metadata"].get("tags", []):
+            source = cell_source(cell)
+            statements, comments = ast.parse(source).body, _comments(source)
+            for statement in statements:
+                if not isinstance(statement, ast.Import | ast.ImportFrom):
+                    lines = range(statement.lineno, (statement.end_lineno or statement.lineno) + 1)
+                    parameter = _parameter(statement, " ".join(comments[line] for line in lines if line in comments))
+                    parameters[parameter.name] = parameter
     return parameters
+
+
+def _comments(source: str) -> dict[int, str]:
+    """By line number. A formatter may wrap a long statement, and leave its comment on any of its lines."""
+    tokens = tokenize.generate_tokens(io.StringIO(source).readline)
+    return {token.start[0]: token.string.lstrip("# ") for token in tokens if token.type == tokenize.COMMENT}
 
 
 def _parameter(statement: ast.stmt, comment: str) -> Parameter:
@@ -88,7 +117,9 @@ def _parameter(statement: ast.stmt, comment: str) -> Parameter:
     try:
         match statement:
             case ast.AnnAssign(target=ast.Name(id=name), annotation=annotation, value=ast.expr() as value):
-                return Parameter(name, ast.unparse(annotation), ast.literal_eval(value), comment)
+                # The notebooks write Optional[str], because papermill's own help cannot read `str | None`.
+                kinds = re.sub(r"^Optional\[(.*)\]$", r"\1 | None", ast.unparse(annotation))
+                return Parameter(name, kinds, ast.literal_eval(value), comment)
             case ast.Assign(targets=[ast.Name(id=name)], value=value):
                 default = ast.literal_eval(value)
                 return Parameter(name, "str | None" if default is None else type(default).__name__, default, comment)

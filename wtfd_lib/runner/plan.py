@@ -1,23 +1,41 @@
-"""From the command's words to the notebooks that will run and the parameters of each."""
+"""From the command's words to the notebooks that will run and the parameters of each.
+
+Nothing slow is imported here, so that a wrong command is refused at once.
+"""
 
 import glob
+import json
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import nbformat
-
-from wtfd_lib.runner.parameters import UsageError, read_parameters
+from wtfd_lib.runner.parameter_files import FileSetting
+from wtfd_lib.runner.parameters import Notebook, Parameter, UsageError, read_parameters
 
 
 @dataclass(frozen=True)
 class Job:
+    """One run of one notebook."""
+
     path: Path
-    notebook: nbformat.NotebookNode
-    parameters: dict[str, Any]
+    notebook: Notebook
+    parameters: dict[str, Any]  # those that differ from the notebook's own
     name: str  # of its results
+    folder: Path = Path()  # of its results, inside the results folder
+    swept: dict[str, Any] = field(default_factory=dict)  # the parameters that set it apart from the other runs
+    in_farm: bool = False
+
+    @property
+    def own_files(self) -> Path:
+        """Where the notebook's `output_folder()` is. The runs of a farm share a folder, so each gets one inside it."""
+        return self.folder / self.name if self.in_farm else self.folder
+
+    @property
+    def label(self) -> str:
+        """For messages."""
+        return f"{self.folder.name}/{self.name}" if len(self.folder.parts) > 1 else self.name
 
 
 def available(folder: Path) -> list[Path]:
@@ -41,23 +59,45 @@ def choose(folder: Path, words: Sequence[str]) -> list[Path]:
     return sorted(chosen) or paths
 
 
-def plan(paths: Sequence[Path], settings: Sequence[Sequence[str]], profile: str) -> list[Job]:
-    """A setting goes to each chosen notebook that has the parameter, and wins over the profile."""
-    jobs, known = [], {}
+def read_notebook(path: Path) -> tuple[Notebook, dict[str, Parameter]]:
+    try:
+        notebook = json.loads(path.read_bytes())
+        return notebook, read_parameters(notebook)
+    except (ValueError, SyntaxError) as error:
+        raise UsageError(f"{path.name} cannot be read: {error}") from None
+    except (KeyError, TypeError, AttributeError):
+        raise UsageError(f"{path.name} cannot be read: it is not a notebook") from None
+
+
+def plan(
+    paths: Sequence[Path], settings: Sequence[Sequence[str]], profile: str, from_files: Sequence[FileSetting] = ()
+) -> list[Job]:
+    """A setting goes to each chosen notebook that has it. `-p` wins over a file, and a file over the profile."""
+    jobs = []
     for path in paths:
-        try:
-            notebook = nbformat.read(path, as_version=4)
-            parameters = known[path.stem] = read_parameters(notebook)
-        except (ValueError, SyntaxError, nbformat.ValidationError) as error:
-            raise UsageError(f"{path.name} cannot be read: {error}") from None
-        values = dict(notebook.metadata.get("wtfd", {}).get("profiles", {}).get(profile, {}))
+        notebook, parameters = read_notebook(path)
+        values = dict(notebook.get("metadata", {}).get("wtfd", {}).get("profiles", {}).get(profile, {}))
+        for setting in from_files:
+            if parameter := parameters.get(setting.name):
+                try:
+                    values[setting.name] = parameter.parse(setting.text_for(parameter))
+                except UsageError as error:
+                    raise UsageError(f"{setting.place}: {error}") from None
         values |= {name: parameters[name].parse(text) for name, text in settings if name in parameters}
         jobs.append(Job(path, notebook, values, path.stem))
+    for setting in from_files:
+        require_parameter(jobs, setting.name, f"{setting.place}: ")
     for name, _ in settings:
-        if not any(name in parameters for parameters in known.values()):
-            choices = "".join(f"\n  {stem}: {', '.join(names) or 'none'}" for stem, names in known.items())
-            raise UsageError(f"there is no parameter {name!r}. The chosen notebooks take:{choices}")
+        require_parameter(jobs, name)
     return jobs
+
+
+def require_parameter(jobs: Sequence[Job], name: str, place: str = "") -> None:
+    notebooks = {job.path.stem: job.notebook for job in jobs}
+    known = {stem: read_parameters(notebook) for stem, notebook in notebooks.items()}
+    if not any(name in parameters for parameters in known.values()):
+        choices = "".join(f"\n  {stem}: {', '.join(names) or 'none'}" for stem, names in known.items())
+        raise UsageError(f"{place}there is no parameter {name!r}. The chosen notebooks take:{choices}")
 
 
 def per_recording(jobs: Sequence[Job], words: Sequence[str]) -> list[Job]:
@@ -65,15 +105,32 @@ def per_recording(jobs: Sequence[Job], words: Sequence[str]) -> list[Job]:
     job = next((job for job in jobs if "recording" in read_parameters(job.notebook)), None)
     if job is None:
         raise UsageError("--recordings is for notebook 08")
-    files = [
-        Path(name) for word in words for name in ([] if Path(word).exists() else sorted(glob.glob(word))) or [word]
-    ]
-    named: dict[str, Path] = {}
-    for file in dict.fromkeys(files):
-        stem = re.sub(r"[^\w.-]+", "_", file.stem).strip(".") or "recording"
-        taken = {"index", *map(str.lower, named)}
-        names = (stem if number == 1 else f"{stem}_{number}" for number in range(1, len(taken) + 2))
-        named[next(name for name in names if name.lower() not in taken)] = file
-    return [
-        replace(job, name=name, parameters=job.parameters | {"recording": str(file)}) for name, file in named.items()
-    ]
+    files: list[Path] = []
+    for word in words:
+        matches = [] if Path(word).exists() else sorted(glob.glob(word))
+        files += map(Path, matches or [word])
+    stems = {file: file_name(file.stem) or "recording" for file in files}
+    farm = []
+    for file, name in distinct_names(stems, taken=["index"]).items():
+        setting = {"recording": str(file)}
+        changes: dict[str, Any] = {"name": name, "parameters": job.parameters | setting, "swept": setting}
+        farm.append(replace(job, folder=Path("recordings"), in_farm=True, **changes))
+    return farm
+
+
+def file_name(text: str) -> str:
+    """Users' text, with whatever a file system or a shell might take amiss replaced."""
+    return re.sub(r"[^\w.-]+", "_", text).strip(".")
+
+
+def distinct_names(wishes: Mapping[Any, str], taken: Iterable[str] = ()) -> dict[Any, str]:
+    """Each wish, numbered if it is taken. Windows and macOS take two names that differ in case for the same."""
+    used, names = {name.lower() for name in taken}, {}
+    for key, wish in wishes.items():
+        name, number = wish, 1
+        while name.lower() in used:
+            number += 1
+            name = f"{wish}_{number}"
+        used.add(name.lower())
+        names[key] = name
+    return names

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from wtfd_lib.reporting import REPEAT_LEVELS, record
+
 CLAIMS_MIME = "application/vnd.wtfd.claims+json"  # the notebook output from which the report takes them
 VERDICTS = ("reproduced", "partly", "not reproduced")
 FIELDS = ["claim", "published", "measured", "verdict", "rule"]
@@ -60,6 +62,11 @@ def median_and_range(values: ArrayLike, *, digits: int = 2, unit: str = "") -> s
     return text if low == high else f"{text} ({low} to {high})"
 
 
+def _by_repeat(measured: ArrayLike, values: np.ndarray) -> pd.Series | np.ndarray:
+    """A Series over seeds keeps them, so that its repeats match those of the notebook's other measurements."""
+    return measured if isinstance(measured, pd.Series) and measured.index.name in REPEAT_LEVELS else values.ravel()
+
+
 class Claims:
     """Collects a notebook's claims. Displaying it shows them and hands them to the report."""
 
@@ -78,6 +85,7 @@ class Claims:
             *(rule.verdict(float(np.median(values))), rule.describe(f" {unit}".rstrip())),
         )
         self._rows[claim] = dict(zip(FIELDS, row, strict=True))
+        record(claim, _by_repeat(measured, values), unit)
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(list(self._rows.values()), columns=FIELDS)

@@ -1,0 +1,62 @@
+"""Everything that a run's result depends on, so that a sweep reuses a result only if none of it has changed."""
+
+import hashlib
+import json
+import os
+import platform
+from collections.abc import Iterable
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from wtfd_lib.files.bundled import DATA, PACKAGE
+from wtfd_lib.runner.parameters import cell_source
+from wtfd_lib.runner.plan import Job
+
+LIBRARIES = ("wtfd-lib", "numpy", "scipy", "pandas", "numba", "scikit-learn")
+
+
+def code_digest() -> str:
+    """Of the library's source. It is the same for a clone and for a wheel built from it."""
+    return _digest(PACKAGE, PACKAGE.rglob("*.py"))
+
+
+def fingerprints(jobs: Iterable[Job], figures: Iterable[str]) -> list[str]:
+    data = (path for pattern in ("*.csv", "*.npz") for path in DATA.rglob(pattern))
+    shared = [code_digest(), _digest(DATA, data), versions(), sorted(figures)]
+    file_digest = cache(_file_digest)  # the runs of a sweep often read the same large file
+    found = []
+    for job in jobs:
+        sources = [cell_source(cell) for cell in job.notebook["cells"]]
+        inputs = {name: file_digest(path) for name, path in input_files(job).items()}
+        description = json.dumps([shared, sources, job.parameters, inputs], sort_keys=True)
+        found.append(hashlib.sha256(description.encode()).hexdigest())
+    return found
+
+
+def input_files(job: Job) -> dict[str, Path]:
+    """The parameters that name a file, such as a recording."""
+    texts = {name: os.path.expanduser(value) for name, value in job.parameters.items() if isinstance(value, str)}
+    return {name: Path(text) for name, text in texts.items() if os.path.isfile(text) and os.access(text, os.R_OK)}
+
+
+def versions() -> dict[str, str]:
+    found = {"Python": platform.python_version()}
+    for name in LIBRARIES:
+        try:
+            found[name] = metadata.version(name)
+        except metadata.PackageNotFoundError:  # a clone runs without being installed
+            found[name] = ""
+    return found
+
+
+def _digest(folder: Path, paths: Iterable[Path]) -> str:
+    # A hidden file is an editor's or Jupyter's copy, which no run reads.
+    names = sorted(path.relative_to(folder).as_posix() for path in paths)
+    listing = [(name, _file_digest(folder / name)) for name in names if "/." not in f"/{name}"]
+    return hashlib.sha256(repr(listing).encode()).hexdigest()
+
+
+def _file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,87 @@
+"""Running notebooks on this computer, several at a time, with their progress on the terminal."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from time import monotonic
+
+from tqdm import tqdm
+
+from wtfd_lib.cores import share_of_cores
+from wtfd_lib.runner.execute import Execution, Listener, Outcome
+from wtfd_lib.runner.kernels import KernelSettings
+from wtfd_lib.runner.plan import Job
+
+LOG_EVERY = 10.0  # s between a notebook's progress lines, where the output is a file and cannot be redrawn
+
+
+def run_here(
+    jobs: Sequence[Job],
+    at_once: int,
+    settings: Callable[[Job, int], KernelSettings],
+    finished: Callable[[Job, Outcome], None],
+) -> None:
+    """Call `finished` in this thread as each notebook ends. On any exception, Ctrl-C too, stop every kernel.
+
+    `settings` gives a job's kernel settings, from its number of cores.
+    """
+    at_once = min(at_once, len(jobs))
+    cells = sum(map(_cell_count, jobs))
+    with tqdm(total=cells, unit="cell", leave=False, disable=None) as bar, ThreadPoolExecutor(at_once) as pool:
+        terminal = _Terminal(bar)
+        executions = [Execution(job, settings(job, share_of_cores(at_once)), terminal) for job in jobs]
+        pending = {pool.submit(execution.run): execution for execution in executions}
+        del executions  # each holds its notebook's outputs, which can go once they are saved
+        try:
+            while pending:
+                # With a timeout, because Windows cannot interrupt an endless wait.
+                for future in wait(pending, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                    job = pending.pop(future).job
+                    terminal.ended(job)
+                    finished(job, future.result())
+        finally:
+            for future in pending:
+                future.cancel()
+            while running := [future for future in pending if future.running()]:
+                for future in running:
+                    pending[future].stop()
+                wait(running, timeout=0.1)
+
+
+def _cell_count(job: Job) -> int:
+    injected = 1 if job.parameters else 0
+    return len(job.notebook["cells"]) + injected
+
+
+class _Terminal(Listener):
+    """One bar for all cells, with the running loops beside it."""
+
+    def __init__(self, bar: tqdm) -> None:
+        self._bar = bar
+        self._cells: Counter[str] = Counter()  # these three are by the job's label
+        self._loops: dict[str, str] = {}
+        self._logged: dict[str, float] = {}
+
+    def cell_started(self, job: Job) -> None:
+        if not self._cells[job.label]:
+            tqdm.write(f"running  {job.label}")
+            self._logged[job.label] = monotonic()
+        self._cells[job.label] += 1
+        self._bar.update()
+
+    def warned(self, job: Job, text: str) -> None:
+        for line in filter(str.strip, text.splitlines()):
+            tqdm.write(f"         {job.label}: {line}")
+
+    def progressed(self, job: Job, text: str) -> None:
+        self._loops[job.label] = text
+        if not self._bar.disable:
+            self._bar.set_postfix_str("; ".join(filter(None, list(self._loops.values()))))
+        elif text and monotonic() - self._logged[job.label] > LOG_EVERY:
+            self._logged[job.label] = monotonic()
+            print(f"         {job.label}: {text}", file=sys.stderr, flush=True)
+
+    def ended(self, job: Job) -> None:
+        self._bar.update(_cell_count(job) - self._cells[job.label])  # those that a failure skipped
+        self.progressed(job, "")
