@@ -4,6 +4,7 @@ import pytest
 import wtfd_lib as wtfd
 from wtfd_lib import Fault, floating, openfast_run, simulate_floating
 from wtfd_lib.files.bundled import DATA
+from wtfd_lib.files.fast import read_outb
 
 
 @pytest.fixture(scope="module")
@@ -102,3 +103,38 @@ def test_faults_and_noise_are_laid_over_a_reference_run():
     assert ratio.loc[[199.98, 200.0, 209.98, 210.0]].tolist() == pytest.approx([1, 1.1, 1.1, 1], abs=0.01)
     assert (run.signals.pitch_1 - clean.signals.pitch_1).std() == pytest.approx(0.05, rel=0.02)
     assert sum(path.stat().st_size for path in (DATA / "openfast").iterdir()) < 15e6
+
+
+def test_the_side_accelerometer_adds_one_column_and_changes_no_other(healthy):
+    run = simulate_floating("LC5", 40, seed=2, side_accelerometer=True)
+    assert run.signals.drop(columns="side_accelerometer").equals(healthy.signals)
+    assert run.truth.drop(columns="side_accelerometer").equals(healthy.truth)
+    noise = run.signals - run.truth[run.signals.columns]
+    assert noise.side_accelerometer.std() == pytest.approx(0.005, rel=0.05)
+    assert abs(noise.side_accelerometer.corr(noise.accelerometer)) < 0.05
+
+
+def test_the_side_accelerometer_feels_motion_and_gravity():
+    lost = Fault("line_2", "tension", 0.0, 5)
+    run = simulate_floating("LC5", 40, lost, noise_scale=0, side_accelerometer=True)
+    roll = np.radians(run.truth.platform_roll.to_numpy())
+    motion = np.diff(run.truth.sway - 115.63 * roll, 2) / 0.01**2
+    expected = motion + 9.80665 * np.sin(roll[1:-1])
+    np.testing.assert_allclose(run.signals.side_accelerometer.iloc[1:-1], expected, atol=1e-6)
+
+
+def test_the_side_accelerometer_takes_sensor_faults(healthy):
+    stuck = Fault("side_accelerometer", "stuck", 0.3, 10)
+    signals = simulate_floating("LC5", 40, stuck, seed=2, side_accelerometer=True).signals
+    assert (signals.side_accelerometer == 0.3).tolist() == (signals.index >= 10).tolist()
+    assert signals[healthy.signals.columns].equals(healthy.signals)
+    with pytest.raises(ValueError, match="target"):
+        simulate_floating("LC5", 40, stuck)
+
+
+def test_the_side_accelerometer_reads_as_in_openfast(shared_data):
+    names, _, values = read_outb((shared_data / "openfast" / "LC6_healthy_seed1.outb").read_bytes())
+    recorded = dict(zip(names, values[10_000:].T, strict=True))
+    theirs = recorded["YawBrTAyp"] + 9.80665 * np.sin(np.radians(recorded["PtfmRoll"]))
+    ours = simulate_floating("LC6", seed=5000, side_accelerometer=True).truth.side_accelerometer
+    assert ours.mean() == pytest.approx(theirs.mean(), rel=0.15)

@@ -12,7 +12,7 @@ RATE = 100  # samples per second
 STEP = 1 / RATE
 LONGEST_RUN = 200_000  # s; about 6 GB of signals, so a duration given in samples by mistake fails quickly
 SLACK = 1e-8  # s; a time that was computed may fall a rounding error short of the one that was typed
-STREAMS = ("wind", "wave", "noise", "excitation", "fault")  # the order is part of every seed's meaning
+STREAMS = ("wind", "wave", "noise", "excitation", "fault", "side_noise")  # the order is part of every seed's meaning
 
 
 @dataclass(frozen=True, eq=False)

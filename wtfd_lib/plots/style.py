@@ -25,7 +25,7 @@ UNITS = {  # by the start of the channel's name
     "power": "W",
     "pitch|pitch_ref|azimuth|shaft_twist|platform_(roll|pitch|yaw)": "°",
     "surge|sway|heave|wave_elevation|tower_deflection|tip_deflection": "m",
-    "tower_acceleration|accelerometer": "m/s²",
+    "tower_acceleration|accelerometer|side_accelerometer": "m/s²",
     "thrust|tension": "N",
 }
 

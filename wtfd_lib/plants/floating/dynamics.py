@@ -71,7 +71,9 @@ TRUTH = [
     *("tower_deflection", "tip_deflection_1"),
 ]
 SPEED_READING = SIGNALS.index("generator_speed") - 2
-STIFFNESS, TENSION, LENGTH, SLOTS = range(PLANT_SLOTS, PLANT_SLOTS + 10, 3)  # fault slots, each the first of three
+STIFFNESS, TENSION, LENGTH = range(PLANT_SLOTS, PLANT_SLOTS + 9, 3)  # fault slots, each the first of three
+SIDE_READING = LENGTH + 3  # the side accelerometer's fault slot
+SLOTS = SIDE_READING + 1
 
 STEEPEST_TILT, RUNAWAY_SPEED = math.radians(30), 3 * RATED_SPEED
 # While the run settles, these dampers (1/s) bring the floater to rest; the sea then rises as they let go.
@@ -93,6 +95,7 @@ class Setup(NamedTuple):
     controller: np.ndarray
     parked: bool  # and in still air
     substeps: int
+    side_noise: np.ndarray  # m/s², a value for each sample from 0 s; empty if there is no side accelerometer
 
 
 @njit(cache=True, inline="always")
@@ -121,7 +124,10 @@ def _step_actuators(
 
 @njit(cache=True, error_model="numpy")
 def run_loop(setup: Setup, signals: np.ndarray, truth: np.ndarray) -> int:
-    """Fill `signals` and `truth` by the semi-implicit Euler method. Returns the number of samples completed."""
+    """Fill `signals` and `truth` by the semi-implicit Euler method. Returns the number of samples completed.
+
+    The side accelerometer, if there is one, takes the last column of both.
+    """
     lead, step = len(setup.noise) - len(signals), STEP / setup.substeps
     position, controller = setup.position.copy(), setup.controller.copy()
     velocity, acceleration, force = np.zeros(COORDINATES), np.zeros(COORDINATES), np.zeros(COORDINATES)
@@ -197,6 +203,12 @@ def run_loop(setup: Setup, signals: np.ndarray, truth: np.ndarray) -> int:
             )
             for column in range(len(hidden)):
                 truth[at, 2 + len(actual) + column] = hidden[column]
+            if len(setup.side_noise):
+                # Towards +y. A positive roll carries the top towards -y; the tower does not bend sideways.
+                side_top = acceleration[SWAY] - TOWER_HEIGHT * acceleration[ROLL]
+                side_felt = side_top + GRAVITY * math.sin(position[ROLL])
+                truth[at, -1] = side_felt
+                signals[at, -1] = scale[SIDE_READING] * (side_felt + setup.side_noise[at]) + shift[SIDE_READING]
 
         for i in range(COORDINATES):
             velocity[i] += step * acceleration[i]

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from wtfd_lib.checks import check_choice, check_flag, check_integer, check_number
 from wtfd_lib.plants import fault_table
-from wtfd_lib.plants.faults import Fault
+from wtfd_lib.plants.faults import SIGNAL_KINDS, Fault
 from wtfd_lib.plants.floating import bem, controller, dynamics, environment, floater
 from wtfd_lib.plants.floating.load_cases import LoadCase, resolve
 from wtfd_lib.plants.floating.mooring import DEPTH, FAIRLEAD_HEIGHT, Mooring, catenary
@@ -19,6 +19,7 @@ SENSORS = list(dynamics.NOISE)
 TARGETS = fault_table.common_targets(SENSORS)
 TARGETS |= {f"blade_{number}": ("stiffness",) for number in (1, 2, 3)}
 TARGETS |= {f"line_{number}": ("tension", "lengthening") for number in (1, 2, 3)}
+SIDE_SENSOR = "side_accelerometer"  # optional, and so not among the SENSORS
 SETTLING = 200 * RATE  # samples before 0 s
 
 # Generalised binary noise: ±1° and ±10 kN m, each switching with this chance every 0.2 s.
@@ -50,16 +51,24 @@ def simulate_floating(
     fixed_platform: bool = False,
     substeps: int = 1,
     noise_scale: float = 1.0,
+    side_accelerometer: bool = False,
 ) -> Run:
     """Simulate the DTU 10 MW turbine on the TripleSpar at 0.01 s, from 0 to `duration` inclusive.
 
     `load_case` is "LC1" to "LC7" (Liu et al.), "Wu1", "Wu2", or a LoadCase. `excitation` adds generalised binary
     noise to both commands, for identification. Each `*_seed` replaces `seed` for its own stream. `fixed_platform`
     holds the floater still. `substeps` divides the integration step; sensors and controller stay at 0.01 s.
-    `noise_scale` multiplies every sensor's noise; 0 gives exact sensors.
+    `noise_scale` multiplies every sensor's noise; 0 gives exact sensors. `side_accelerometer` adds a signal of that
+    name and changes no other: what an instrument at the tower top reads towards +y (m/s²), gravity's part included.
     """
     case, rows = resolve(load_case), SETTLING + sample_count(duration)
-    faults = fault_table.checked_faults(faults, TARGETS)
+    noise_scale = check_number("noise_scale", noise_scale, minimum=0)
+    targets, side_noise = TARGETS, np.empty(0)
+    if check_flag("side_accelerometer", side_accelerometer):
+        targets = TARGETS | {SIDE_SENSOR: SIGNAL_KINDS}
+        draws = random_stream("side_noise", seed, noise_seed).standard_normal(rows - SETTLING)
+        side_noise = noise_scale * dynamics.NOISE["accelerometer"] * draws
+    faults = fault_table.checked_faults(faults, targets)
     lines = _lines(mooring)
     length = environment.series_length((rows - 1) / RATE)
     felt_wind = 0.975 * case.wind_speed  # shear, tilt and bending take a little
@@ -76,7 +85,7 @@ def simulate_floating(
         environment.waves(case, length, random_stream("wave", seed, wave_seed)),
         excitations * check_flag("excitation", excitation),
         random_stream("noise", seed, noise_seed).standard_normal((rows, len(SENSORS))),
-        check_number("noise_scale", noise_scale, minimum=0) * dynamics.NOISE_LEVELS,
+        noise_scale * dynamics.NOISE_LEVELS,
         fault_table.build_table(
             faults, _effects, np.arange(rows - SETTLING) / RATE, random_stream("fault", seed, noise_seed)
         ),
@@ -84,6 +93,7 @@ def simulate_floating(
         controller.initial_state(speed, torque, pitch),
         False,
         check_integer("substeps", substeps, minimum=1),
+        side_noise,
     )
     return _run(setup, rows - SETTLING, faults)
 
@@ -105,20 +115,23 @@ def free_decay(coordinate: str, offset: float, duration: float, *, mooring: Moor
             fault_table.build_table([], _effects, np.zeros(1), random),
             position,
         ),
-        *(controller.initial_state(0.0, 0.0, 0.0), True, 1),
+        *(controller.initial_state(0.0, 0.0, 0.0), True, 1, np.empty(0)),
     )
     return _run(setup, rows, ()).truth
 
 
 def _run(setup: dynamics.Setup, samples: int, faults: tuple[Fault, ...]) -> Run:
-    readings, states = np.empty((samples, len(dynamics.SIGNALS))), np.empty((samples, len(dynamics.TRUTH)))
+    optional = [SIDE_SENSOR] if len(setup.side_noise) else []
+    signal_names = [*dynamics.SIGNALS, *optional]
+    truth_names = [*dynamics.TRUTH, *optional]
+    readings, states = np.empty((samples, len(signal_names))), np.empty((samples, len(truth_names)))
     missing = len(setup.noise) - dynamics.run_loop(setup, readings, states)
     if missing:
         cause = "the floater tilted past 30°, or the rotor stopped or passed three times its rated speed"
         raise SimulationError.at((samples - missing) * STEP, cause, faults)
     index = time_index(samples)
-    signals = pd.DataFrame(readings, index=index, columns=dynamics.SIGNALS, copy=False)
-    return Run(signals, pd.DataFrame(states, index=index, columns=dynamics.TRUTH, copy=False), faults)
+    signals = pd.DataFrame(readings, index=index, columns=signal_names, copy=False)
+    return Run(signals, pd.DataFrame(states, index=index, columns=truth_names, copy=False), faults)
 
 
 def _lines(mooring: Mooring | None) -> np.ndarray:
@@ -178,4 +191,6 @@ def _effects(fault: Fault) -> list[fault_table.Effect]:
     if fault.kind == "lengthening":
         metres = check_number("a line's lengthening", fault.size, minimum=0)
         return [(dynamics.LENGTH + fault_table.part_number(fault), 1.0, metres)]
+    if fault.target == SIDE_SENSOR:
+        return [fault_table.signal_effect(fault, dynamics.SIDE_READING)]
     return fault_table.common_effects(fault, SENSORS)
