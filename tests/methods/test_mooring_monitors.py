@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -64,3 +66,71 @@ def test_tilt_on_openfast():
     ):
         with pytest.raises(ValueError, match=message):
             wtfd.TiltMonitor().fit(data)
+
+
+@pytest.fixture(scope="module")
+def with_side(floating):
+    return lambda *arguments: floating(*arguments, side_accelerometer=True)
+
+
+@pytest.fixture(scope="module")
+def side_monitor(with_side):
+    return wtfd.TiltMonitor().fit(with_side("LC5", 1000, (), 5000))
+
+
+@pytest.mark.parametrize("case", ["LC1", "LC6", "LC7"])
+def test_tilt_with_the_side_channel_names_both_faults_on_every_line(case, with_side):
+    monitor = wtfd.TiltMonitor().fit(with_side(case, 1000, (), 5001))
+    for line in (1, 2, 3):
+        for scenario, name in (("B", "f10"), ("C", "f11")):
+            chart = monitor.monitor(with_side(case, 500, wtfd.scenarios.liu(scenario, line=line), 5001 + line))
+            assert_found_and_named(chart, name)
+    assert list(chart.columns) == ["tilt", "side_tilt", "score", "score_limit", "fault", "alarm"]
+    assert chart.side_tilt.loc[310:330].mean() > 1  # without line 3's pull, the floater leans towards +y
+    assert chart.alarm.equals(chart.score > chart.score_limit)
+
+
+@pytest.mark.parametrize("case", ["LC1", "LC3", "LC7"])
+def test_tilt_takes_no_turbine_fault_for_a_mooring_fault(case, with_side):
+    healthy = with_side(case, 1000, (), 5010)
+    monitors = [wtfd.TiltMonitor().fit(data) for data in (healthy, healthy.drop(columns="side_accelerometer"))]
+    sequence = wtfd.scenarios.liu("A", blade=2)
+    lasting = [replace(fault, start=150, end=None) for fault in sequence if fault.name in ("f3", "f5")]
+    for faults, duration in ((sequence, 1050), (lasting[0], 400), (lasting[1], 400)):
+        signals = with_side(case, duration, faults, 5011)
+        for monitor in monitors:
+            chart = monitor.monitor(signals)
+            assert not chart.alarm.any() and set(chart.fault) == {""}
+
+
+def test_tilt_without_the_side_channel_finds_a_side_line_in_steady_wind(floating):
+    monitor = wtfd.TiltMonitor().fit(floating("LC2", seed=5020))
+    chart = monitor.monitor(floating("LC2", 500, wtfd.scenarios.liu("C", line=2), 5021))
+    assert 300 < chart.alarm.idxmax() <= 320 and set(chart.fault) == {"", "f11"}
+    assert list(chart.columns) == ["tilt", "score", "score_limit", "fault", "alarm"]
+
+
+def test_tilt_with_the_side_channel_streams_and_is_saved(side_monitor, with_side, check_streaming, tmp_path):
+    bias = wtfd.Fault("root_moment_1", "offset", 1e7, 200, 220)
+    signals = with_side("LC5", 500, [bias, *wtfd.scenarios.liu("C", line=2)], 5030)
+    signals.loc[150:151, "side_accelerometer"] = np.nan
+    chart = side_monitor.monitor(signals)
+    assert chart.side_tilt.loc[150:240].isna().all() and chart.score.loc[150:240].notna().all()
+    assert chart.score_limit.loc[195] == chart.score_limit.loc[295] == side_monitor.limit_ < chart.score_limit.loc[270]
+    assert_found_and_named(chart, "f11")
+    check_streaming(side_monitor, signals)
+    wtfd.save(side_monitor, tmp_path / "model")
+    pd.testing.assert_frame_equal(wtfd.load(tmp_path / "model").monitor(signals), chart)
+
+
+def test_tilt_falls_back_to_fore_aft(side_monitor, floating):
+    healthy, faulty = floating("LC5", seed=5000), floating("LC5", 500, wtfd.scenarios.liu("B"), 5040)
+    expected = wtfd.TiltMonitor().fit(healthy).monitor(faulty)
+    with pytest.warns(UserWarning, match="fore-aft tilt alone"):
+        chart = side_monitor.monitor(faulty)
+    assert chart.side_tilt.isna().all()
+    pd.testing.assert_frame_equal(chart.drop(columns="side_tilt"), expected)
+    for dead in (0.1, np.nan):
+        with pytest.warns(wtfd.ConstantChannelWarning, match="side_accelerometer"):
+            monitor = wtfd.TiltMonitor().fit(healthy.assign(side_accelerometer=dead))
+        pd.testing.assert_frame_equal(monitor.monitor(faulty), expected)

@@ -33,6 +33,7 @@ from wtfd_lib.methods.pca import PCAMonitor
 from wtfd_lib.methods.spectral_knn import SpectralKNN
 from wtfd_lib.methods.subspace import SubspaceModel
 from wtfd_lib.methods.tilt import TiltMonitor
+from wtfd_lib.methods.tilt_naming import NamingRule
 from wtfd_lib.methods.umpca import UMPCA
 from wtfd_lib.plants.faults import Fault
 
@@ -61,6 +62,7 @@ RECORDS = (
     observer.Bounds,
     approximator.Network,
     isolation.Hypotheses,
+    NamingRule,
 )
 CLASSES: dict[str, Any] = {kind.__name__: kind for kind in (*ESTIMATORS, *RECORDS)}
 
