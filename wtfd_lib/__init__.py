@@ -57,8 +57,9 @@ _HOMES = {
     "above": "scoring.claims",
     "at_least": "scoring.claims",
     "at_most": "scoring.claims",
-    "median_and_range": "scoring.claims",
     "within": "scoring.claims",
+    "median_and_range": "scoring.medians",
+    "rule_for": "scoring.tolerances",
     "Score": "scoring.metrics",
     "score": "scoring.metrics",
     "score_against_twin": "scoring.twins",
@@ -103,8 +104,10 @@ if TYPE_CHECKING:  # the same names again, for editors and type checkers
     from wtfd_lib.reporting import named_table, record
     from wtfd_lib.scoring.care import care_score
     from wtfd_lib.scoring.charts import alarm_episodes
-    from wtfd_lib.scoring.claims import Claims, above, at_least, at_most, median_and_range, within
+    from wtfd_lib.scoring.claims import Claims, above, at_least, at_most, within
+    from wtfd_lib.scoring.medians import median_and_range
     from wtfd_lib.scoring.metrics import Score, score
+    from wtfd_lib.scoring.tolerances import rule_for
     from wtfd_lib.scoring.twins import score_against_twin
     from wtfd_lib.sweeps import spread, sweep
 else:

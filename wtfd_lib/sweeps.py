@@ -54,7 +54,8 @@ def sweep(experiment: Callable[[int], Rows], seeds: Iterable[int]) -> pd.DataFra
 
     The experiment returns a DataFrame, or returns or yields several DataFrames or rows as dicts.
     """
-    label = getattr(experiment, "__name__", "").replace("<lambda>", "") or "seeds"
+    function = experiment.func if isinstance(experiment, partial) else experiment
+    label = getattr(function, "__name__", "").replace("<lambda>", "") or "seeds"
     batches = list(spread(partial(_rows, experiment), seeds, label=label))
     if not batches:
         raise ValueError("there are no seeds to run: ask for at least one")

@@ -134,7 +134,8 @@ class Floating(Arena):
         return Trial(self._run(self.WARM_UP + FAULT_TIME, "test", faults), self.WARM_UP)
 
     def _run(self, duration: float, role: str, faults: list[Fault] | None = None) -> pd.DataFrame:
-        return floating.simulate_floating(self.load_case, duration, faults, self.seed(role)).signals
+        run = floating.simulate_floating(self.load_case, duration, faults, self.seed(role), side_accelerometer=True)
+        return run.signals
 
 
 class OpenFAST(Arena):

@@ -97,11 +97,15 @@ def mean_tensor(tensors: np.ndarray) -> np.ndarray:
 
 
 def mode_product(tensors: np.ndarray, basis: np.ndarray, axis: int) -> np.ndarray:
-    """Project one axis on the columns of `basis`, without moving data about first."""
+    """Project one axis on the columns of `basis`."""
     before, after = tensors.shape[:axis], tensors.shape[axis + 1 :]
     basis = basis.astype(tensors.dtype, copy=False)
     if math.prod(after) == 1:
         projected = tensors.reshape(-1, len(basis)) @ basis
+    elif math.prod(after) < min(basis.shape[1], 16):
+        # One large product. A product for each thin slab would read the whole basis again each time.
+        slabs = tensors.reshape(-1, len(basis), math.prod(after))
+        projected = np.tensordot(slabs, basis, axes=(1, 0)).transpose(0, 2, 1)
     else:
         projected = basis.T @ tensors.reshape(-1, len(basis), math.prod(after))
     return projected.reshape(*before, basis.shape[1], *after)

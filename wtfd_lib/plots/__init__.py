@@ -6,6 +6,7 @@ from wtfd_lib.plots.features import feature_cloud
 from wtfd_lib.plots.signals import shade_faults, trace, traces
 from wtfd_lib.plots.style import COLOURS, axis_label, use_style
 from wtfd_lib.plots.turbine import floating_turbine
+from wtfd_lib.plots.verdicts import verdict_grid
 
 __all__ = [
     "COLOURS",
@@ -20,4 +21,5 @@ __all__ = [
     "trace",
     "traces",
     "use_style",
+    "verdict_grid",
 ]

@@ -16,7 +16,7 @@ from wtfd_lib.runner.grid import MEASUREMENT_COLUMNS
 from wtfd_lib.runner.pages import render
 from wtfd_lib.runner.parameters import read_parameters
 from wtfd_lib.runner.plan import Job
-from wtfd_lib.scoring.claims import CLAIMS_MIME, FIELDS, VERDICTS
+from wtfd_lib.scoring.claims import FIELDS, TOO_CLOSE, VERDICTS, claims_in
 
 
 @dataclass
@@ -104,7 +104,7 @@ def write_report(folder: Path, names: Iterable[str]) -> list[Entry]:
             folder / f"{entry.name}.html", render("notebook.html", entry=entry, before=before, after=after)
         )
     claims = [{"notebook": entry.name, **claim} for entry in entries for claim in entry.claims]
-    table = pd.DataFrame(claims, columns=["notebook", *FIELDS])
+    table = pd.DataFrame(claims, columns=["notebook", *FIELDS], dtype=object)
     write_atomically(folder / "claims.csv", table.to_csv(index=False, lineterminator="\n"))
     if entries:
         write_measurements(folder, entries)
@@ -136,8 +136,9 @@ def swept_values(entry: Entry) -> dict[str, Any]:
 
 
 def verdict_counts(entries: Iterable[Entry]) -> dict[str, int]:
-    verdicts = [claim["verdict"] for entry in entries for claim in entry.claims]
-    return {verdict: verdicts.count(verdict) for verdict in VERDICTS}
+    """The firm verdicts of each kind, and then all the others together."""
+    shown = [claim["verdict"] if claim.get("firm") else TOO_CLOSE for entry in entries for claim in entry.claims]
+    return {verdict: shown.count(verdict) for verdict in (*VERDICTS, TOO_CLOSE)}
 
 
 def read_entry(path: Path) -> Entry:
@@ -146,8 +147,8 @@ def read_entry(path: Path) -> Entry:
     except (ValueError, AttributeError, nbformat.ValidationError):
         return Entry(path.stem, path.stem, {"failure": f"{path.name} is damaged: run this notebook again"})
     record = notebook.metadata.get("wtfd", {}).get("run", {})
-    outputs = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
-    claims = {claim["claim"]: claim for data in outputs for claim in data.get(CLAIMS_MIME, {}).get("claims", [])}
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    claims = {claim["claim"]: claim for output in outputs for claim in claims_in(output)}
     texts = (cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     title = next((text.splitlines()[0][2:] for text in texts if text.startswith("# ")), path.stem)
     title = title if record.get("source", path.stem) == path.stem else path.stem  # one of many recordings

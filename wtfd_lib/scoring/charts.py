@@ -7,21 +7,27 @@ from wtfd_lib.checks import check_choice, check_integer
 
 
 def statistic_names(chart: pd.DataFrame) -> list[str]:
-    return [name for name in chart.select_dtypes("floating").columns if not str(name).endswith("_limit")]
+    floats = [name for name, dtype in chart.dtypes.items() if dtype.kind == "f"]
+    return [name for name in floats if name != "alarm" and not str(name).endswith("_limit")]
 
 
 def alarms_and_judged(chart: pd.DataFrame, statistic: str | None = None) -> tuple[np.ndarray, np.ndarray]:
     """For the whole chart, or for one statistic against its own limit."""
     if not isinstance(chart, pd.DataFrame) or "alarm" not in chart.columns:
         raise ValueError("a chart is a DataFrame with an 'alarm' column, as a monitor's .monitor(signals) gives")
-    names = statistic_names(chart.drop(columns="alarm"))
+    names = statistic_names(chart)
     if statistic is not None:
         check_choice("statistic", statistic, [name for name in names if f"{name}_limit" in chart.columns])
-        return (chart[statistic] > chart[f"{statistic}_limit"]).to_numpy(), chart[statistic].notna().to_numpy()
+        values = _numbers(chart[statistic])
+        return values > _numbers(chart[f"{statistic}_limit"]), ~np.isnan(values)
     judged = chart["alarm"].notna().to_numpy()
     if names:
-        judged = judged & chart[names].notna().any(axis=1).to_numpy()
+        judged = judged & ~np.all([np.isnan(_numbers(chart[name])) for name in names], axis=0)
     return chart["alarm"].to_numpy(dtype=bool, na_value=False) & judged, judged
+
+
+def _numbers(column: pd.Series) -> np.ndarray:
+    return column.to_numpy(dtype=float, na_value=np.nan)
 
 
 def alarm_episodes(

@@ -59,25 +59,32 @@ def score_against_twin(
     for name, monitor in monitors.items():
         fitted = monitor if training is None else clone(monitor).fit(training)
         twin_chart = fitted.monitor(twin.signals)
+        limited = [column for column in statistic_names(twin_chart) if f"{column}_limit" in twin_chart]
+        statistics = [None, *limited] if len(limited) > 1 else [None]
+        twin_rates = {statistic: score(twin_chart, statistic=statistic).false_alarm_rate for statistic in statistics}
         for run in runs:
-            rows += [{"monitor": name, **row} for row in _compare(fitted.monitor(run.signals), twin_chart, run)]
+            chart = fitted.monitor(run.signals)
+            for statistic in statistics:
+                labels = {"monitor": name, "statistic": statistic or "alarm"}
+                for row in _compare(chart, twin_chart, run, statistic):
+                    rows.append(labels | row | {"twin_false_alarm_rate": twin_rates[statistic]})
     return pd.DataFrame(rows)
 
 
-def _compare(chart: pd.DataFrame, twin_chart: pd.DataFrame, run: Run) -> Iterable[dict[str, Any]]:
-    limited = [name for name in statistic_names(chart) if f"{name}_limit" in chart]
-    for statistic in [None, *limited] if len(limited) > 1 else [None]:
-        faulty = score(chart, run.faults, statistic=statistic)
-        twin_delays = score(twin_chart, run.faults, statistic=statistic).faults.delay_samples.fillna(np.inf)
-        twin_rate = score(twin_chart, statistic=statistic).false_alarm_rate
-        for fault, delay in faulty.faults.delay_samples.fillna(np.inf).items():
-            yield {
-                "statistic": statistic or "alarm",
-                "fault": fault,
-                "detection_rate": faulty.faults.detection_rate[fault],
-                "delay": delay,
-                "twin_delay": twin_delays[fault],
-                "own_delay": delay if delay < twin_delays[fault] else np.inf,
-                "false_alarm_rate": faulty.false_alarm_rate,
-                "twin_false_alarm_rate": twin_rate,
-            }
+def _compare(chart: pd.DataFrame, twin_chart: pd.DataFrame, run: Run, statistic: str | None) -> list[dict[str, Any]]:
+    faulty = score(chart, run.faults, statistic=statistic)
+    delays = faulty.faults.delay_samples.fillna(np.inf)
+    twin_delays = score(twin_chart, run.faults, statistic=statistic).faults.delay_samples.fillna(np.inf)
+    return [
+        {
+            "fault": fault,
+            "detection_rate": rate,
+            "delay": delay,
+            "twin_delay": twin_delay,
+            "own_delay": delay if delay < twin_delay else np.inf,
+            "false_alarm_rate": faulty.false_alarm_rate,
+        }
+        for fault, rate, delay, twin_delay in zip(
+            delays.index, faulty.faults.detection_rate, delays, twin_delays, strict=True
+        )
+    ]
