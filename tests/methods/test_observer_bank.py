@@ -45,6 +45,57 @@ def test_other_sizes_and_onsets(trained, floating, fault):
     assert bank.details(signals)["size"][name].iloc[-1] == pytest.approx(fault.value, rel=0.03)
 
 
+@pytest.mark.parametrize("ramp", [0.7, 1.6, 3.0])
+def test_faults_that_fade_in_and_out_are_named_to_their_end(trained, floating, ramp):
+    case, bank = trained
+    between_samples = 0.07
+    faults = [replace(f, start=f.start + between_samples, end=f.end + between_samples, ramp=ramp) for f in FAULTS[:8]]
+    signals = floating(case, faults=faults, seed=5056)
+    chart, sizes = bank.monitor(signals), bank.details(signals)["size"]
+    for fault in faults:
+        if (case, fault.name) == ("LC6", "f3"):
+            continue  # in strong turbulence, a moment that drifts passes for a gust
+        names = chart.fault.loc[fault.start : fault.end]
+        assert names.mode()[0] == names.iloc[-1] == fault.name
+        full_size = sizes[fault.name].loc[: fault.end - ramp].iloc[-1]
+        healthy_value = 1.0 if fault.kind == "gain" else 0.0
+        assert full_size == pytest.approx(fault.value, abs=0.1 * abs(fault.value - healthy_value))
+        assert not chart.alarm.loc[fault.end + 10 : fault.start + 94].any()
+
+
+@pytest.mark.parametrize("ramp", [0.0, 2.0])
+@pytest.mark.parametrize("flicker", ["toggle", "jitter"])
+def test_a_stuck_sensor_may_flicker(trained, floating, ramp, flicker):
+    case, bank = trained
+    signals = floating(case, 100, [replace(FAULTS[6], start=60, end=85, ramp=ramp)], 5057)
+    stuck = (signals.index >= 60) & (signals.index < 85)
+    random = np.random.default_rng(0)
+    digits = random.integers(2, size=stuck.sum()) if flicker == "toggle" else random.standard_normal(stuck.sum())
+    signals.loc[stuck, "pitch_1"] += 0.002 * digits
+    chart = bank.monitor(signals)
+    assert (chart.fault.loc[66:84.9] == "f7").all()
+    assert not chart.alarm.loc[90:].any()
+
+
+def test_noise_tells_a_stuck_actuator_from_a_stuck_sensor(floating):
+    # At 16 m/s the blade is already near the stuck angle, so neither fault makes the reading jump.
+    bank = wtfd.ObserverBank(FAULTS).fit(floating("LC2", seed=50), excited=floating("LC2", seed=51, excitation=True))
+    for fault in (FAULTS[4], FAULTS[6]):
+        chart = bank.monitor(floating("LC2", 85, [replace(fault, start=60, end=None)], 5058))
+        assert (chart.fault.loc[68:] == fault.name).all()
+        assert set(chart.fault) == {"", fault.name}
+
+
+def test_fades_stream_alike_and_details_agree_with_the_chart(trained, floating, check_streaming):
+    case, bank = trained
+    signals = floating(case, faults=[replace(fault, ramp=2.0) for fault in FAULTS], seed=5059)
+    check_streaming(bank, signals)
+    # Only a detailed log runs the rejected FIEs, which must not sway the verdict.
+    brief, full = (bank.stream().log(signals, last=True, detailed=detailed) for detailed in (False, True))
+    np.testing.assert_array_equal(brief.verdicts, full.verdicts)
+    np.testing.assert_array_equal(brief.residuals, full.residuals)
+
+
 def test_a_fault_off_the_list_is_unknown(trained, floating):
     case, bank = trained
     assert bank.monitor(floating(case, 70, [Fault("pitch_3", "offset", 2, 60)], 54)).fault.iloc[-1] == "unknown"

@@ -39,6 +39,9 @@ class ObserverBank(Monitor):
 
     The chart has `ratio`, the FDAE's largest residual over its threshold; `alarm`, which holds from detection until
     the fault ends; and `fault`: the one hypothesis left, "unknown" if none is, and otherwise empty.
+
+    A fault may come and go at once, or fade in and out over up to 3 s. One that fades out keeps its name and alarm
+    for about a second after its end. A stuck sensor may flicker by a quarter of its healthy residual's spread.
     """
 
     def __init__(self, hypotheses: Sequence[Any], order: int = 20, *, past: int = 20, margin: float = 1.5) -> None:

@@ -45,6 +45,13 @@ class Bounds(NamedTuple):
 
 
 @njit(cache=True)
+def copy_into(target: np.ndarray, source: np.ndarray) -> None:
+    """`target[:] = source`, which numba takes seconds to compile."""
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@njit(cache=True)
 def to_fixed_frame(outputs: np.ndarray, azimuth: float) -> np.ndarray:
     """Coleman's transform: the three root moments become their mean, and their cosine and sine parts."""
     fixed = outputs.copy()
@@ -61,7 +68,7 @@ def to_fixed_frame(outputs: np.ndarray, azimuth: float) -> np.ndarray:
 def fixed_frame_outputs(rows: np.ndarray) -> np.ndarray:
     fixed = np.empty((len(rows), SIZE))
     for k in range(len(rows)):
-        fixed[k] = to_fixed_frame(rows[k, 2:-1], rows[k, -1])
+        copy_into(fixed[k], to_fixed_frame(rows[k, 2:-1], rows[k, -1]))
     return fixed
 
 
@@ -102,8 +109,11 @@ def uncertainty_terms(observer: Observer, inputs: np.ndarray, speed: float, memo
     """
     pitch, torque = inputs - observer.input_mean
     speed -= observer.output_mean[SPEED]
-    moves = np.abs(inputs - memory[:2])
-    memory[:2], memory[2:] = inputs, np.maximum(moves, 0.8 * memory[2:])
+    moves = np.empty(2)
+    for i in range(2):
+        moves[i] = abs(inputs[i] - memory[i])
+        memory[i] = inputs[i]
+        memory[2 + i] = max(moves[i], 0.8 * memory[2 + i])
     return np.array([1.0, moves[0], moves[1], memory[2], memory[3], pitch**2, torque**2, speed**2, abs(torque * speed)])
 
 
@@ -115,10 +125,8 @@ def healthy_pass(observer: Observer, rows: np.ndarray) -> tuple[np.ndarray, np.n
     for k in range(len(rows)):
         inputs, azimuth = rows[k, :2], rows[k, -1]
         predicted = predict(observer, state, inputs, azimuth)
-        residuals[k], terms[k] = (
-            rows[k, 2:-1] - predicted,
-            uncertainty_terms(observer, inputs, predicted[SPEED], memory),
-        )
+        copy_into(residuals[k], rows[k, 2:-1] - predicted)
+        copy_into(terms[k], uncertainty_terms(observer, inputs, predicted[SPEED], memory))
         state = advance(observer, state, inputs, residuals[k], azimuth)
         largest = max(largest, math.sqrt(np.sum(state**2)))
     return residuals, terms, largest
