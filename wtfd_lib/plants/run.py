@@ -81,6 +81,9 @@ def time_index(samples: int) -> pd.Index:
     return pd.Index(np.arange(samples) / RATE, name="time")
 
 
+def stream_seed(stream: str, seed: int, own_seed: int | None) -> int:
+    return check_integer("seed", seed) if own_seed is None else check_integer(f"{stream}_seed", own_seed)
+
+
 def random_stream(stream: str, seed: int, own_seed: int | None) -> np.random.Generator:
-    chosen = check_integer("seed", seed) if own_seed is None else check_integer(f"{stream}_seed", own_seed)
-    return np.random.default_rng([chosen, STREAMS.index(stream)])
+    return np.random.default_rng([stream_seed(stream, seed, own_seed), STREAMS.index(stream)])

@@ -11,7 +11,7 @@ from wtfd_lib.plots.style import as_text
 
 # Pale tints of the Okabe and Ito colours. The marks say the same without colour.
 TINTS = {"reproduced": "#B5E3D4", "partly": "#FBE8B8", "not reproduced": "#F5C4A5"}
-MARKS = {"reproduced": "✓", "partly": "~", "not reproduced": "✗"}
+MARKS = {"reproduced": "✓", "partly": "◐", "not reproduced": "✗"}
 
 
 def verdict_grid(sensitivity: pd.DataFrame, *, ax: Axes | None = None) -> Axes:

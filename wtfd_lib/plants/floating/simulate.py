@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from wtfd_lib.plants.faults import SIGNAL_KINDS, Fault
 from wtfd_lib.plants.floating import bem, controller, dynamics, environment, floater
 from wtfd_lib.plants.floating.load_cases import LoadCase, resolve
 from wtfd_lib.plants.floating.mooring import DEPTH, FAIRLEAD_HEIGHT, Mooring, catenary
-from wtfd_lib.plants.run import RATE, STEP, Run, SimulationError, random_stream, sample_count, time_index
+from wtfd_lib.plants.run import RATE, STEP, Run, SimulationError, random_stream, sample_count, stream_seed, time_index
 
 SENSORS = list(dynamics.NOISE)
 TARGETS = fault_table.common_targets(SENSORS)
@@ -71,6 +72,7 @@ def simulate_floating(
     faults = fault_table.checked_faults(faults, targets)
     lines = _lines(mooring)
     length = environment.series_length((rows - 1) / RATE)
+    weather = _recent_weather if length <= environment.series_length(1) else _weather  # a long one is too big to keep
     felt_wind = 0.975 * case.wind_speed  # shear, tilt and bending take a little
     speed, torque, pitch = _operating_point(felt_wind)
     position = np.zeros(floater.COORDINATES)
@@ -81,8 +83,7 @@ def simulate_floating(
         bem.zone_table(),
         _inverse_mass(floater.TOWER if fixed_platform else 0),
         lines,
-        *environment.wind_field(case, length, random_stream("wind", seed, wind_seed)),
-        environment.waves(case, length, random_stream("wave", seed, wave_seed)),
+        *weather(case, length, stream_seed("wind", seed, wind_seed), stream_seed("wave", seed, wave_seed)),
         excitations * check_flag("excitation", excitation),
         random_stream("noise", seed, noise_seed).standard_normal((rows, len(SENSORS))),
         noise_scale * dynamics.NOISE_LEVELS,
@@ -96,6 +97,16 @@ def simulate_floating(
         side_noise,
     )
     return _run(setup, rows - SETTLING, faults)
+
+
+def _weather(case: LoadCase, length: int, wind_seed: int, wave_seed: int) -> tuple[np.ndarray, ...]:
+    """The hub wind, the wind across the rotor, and the waves."""
+    wind = environment.wind_field(case, length, random_stream("wind", wind_seed, None))
+    return *wind, environment.waves(case, length, random_stream("wave", wave_seed, None))
+
+
+# A faulty run and its healthy twin share their weather, and making it is up to half of a short run's time.
+_recent_weather = lru_cache(maxsize=4)(_weather)
 
 
 def free_decay(coordinate: str, offset: float, duration: float, *, mooring: Mooring | None = None) -> pd.DataFrame:
