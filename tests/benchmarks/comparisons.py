@@ -1,5 +1,6 @@
 """Each function sets up one comparison, at `scale` times its usual size."""
 
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -154,6 +155,21 @@ def read_csv(scale):
     )
 
 
+def start_up(scale):
+    """A refused command, which has read the notebooks' parameters and so does more than `--help`."""
+
+    def python(*arguments):
+        for _ in range(scale):
+            subprocess.run([sys.executable, *arguments], capture_output=True, check=False)
+
+    return Comparison(
+        lambda: python("-m", "wtfd_lib", "run", "-p", "no_such_parameter", "1"),
+        lambda: python("-c", "import pandas"),
+        "import pandas",
+        at_most=1,
+    )
+
+
 ALL = [
     onshore_run,
     floating_run,
@@ -164,5 +180,6 @@ ALL = [
     mpca_fit,
     out_of_core_umpca,
     read_csv,
+    start_up,
 ]
 COMPARISONS = {comparison.__name__: comparison for comparison in ALL}
