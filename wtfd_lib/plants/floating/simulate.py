@@ -99,7 +99,7 @@ def simulate_floating(
     return _run(setup, rows - SETTLING, faults)
 
 
-def _weather(case: LoadCase, length: int, wind_seed: int, wave_seed: int) -> tuple[np.ndarray, ...]:
+def _weather(case: LoadCase, length: int, wind_seed: int, wave_seed: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The hub wind, the wind across the rotor, and the waves."""
     wind = environment.wind_field(case, length, random_stream("wind", wind_seed, None))
     return *wind, environment.waves(case, length, random_stream("wave", wave_seed, None))
