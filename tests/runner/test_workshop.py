@@ -1,15 +1,14 @@
-"""nbval runs every check after its solution. Here the solutions are taken away."""
+"""The students' copy. tests/exercises runs it, and tries its checks."""
 
-import symtable
+import re
 
 import nbformat
 import pytest
-from IPython.core.inputtransformer2 import TransformerManager
-from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from wtfd_lib.files.bundled import NOTEBOOKS
 from wtfd_lib.runner import cli
-from wtfd_lib.runner.kernels import library_environment
+from wtfd_lib.runner.workshop import BLANK, student_copy
 
 SOURCES = sorted(NOTEBOOKS.glob("*.ipynb"))
 
@@ -21,43 +20,46 @@ def course(tmp_path):
 
 
 def tagged(notebook, tag):
-    return [number for number, cell in enumerate(notebook.cells) if tag in cell.metadata.get("tags", [])]
-
-
-def symbols(cell):
-    return symtable.symtable(TransformerManager().transform_cell(cell.source), "cell", "exec").get_symbols()
-
-
-def defined(cells):
-    code = (cell for cell in cells if cell.cell_type == "code")
-    return {s.get_name() for cell in code for s in symbols(cell) if s.is_assigned() or s.is_imported()}
+    return [cell.source for cell in notebook.cells if tag in cell.metadata.get("tags", [])]
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=lambda path: path.stem)
-def test_each_check_needs_a_name_that_only_its_solution_gives(course, source):
+def test_a_copy_has_the_exercises_without_solutions_or_outputs(course, source):
     teacher, student = nbformat.read(source, 4), nbformat.read(course / source.name, 4)
-    solutions, checks = tagged(teacher, "solution"), tagged(student, "check")
-    assert len(solutions) == len(checks) == len(tagged(student, "exercise")) >= 2
-    assert not any(cell.get("outputs") for cell in student.cells)
-    for solution, check in zip(solutions, checks, strict=True):
-        assert not defined([student.cells[solution]])
-        needed = {symbol.get_name() for symbol in symbols(student.cells[check]) if symbol.is_referenced()}
-        assert needed & defined([teacher.cells[solution]]) - defined(student.cells[:check]), student.cells[check].source
+    nbformat.validate(student)
+    assert not tagged(student, "solution") and not any(cell.get("outputs") for cell in student.cells)
+    assert tagged(student, "starter") == tagged(teacher, "starter")
+    assert tagged(student, "check") == tagged(teacher, "check")
+    assert len(tagged(student, "exercise")) == len(tagged(student, "starter") + tagged(student, "answer")) >= 2
 
 
-def test_a_blank_copy_runs_and_fails_at_its_checks_alone(course, monkeypatch):
-    for name, value in library_environment().items():
-        monkeypatch.setenv(name, value)
-    notebook = nbformat.read(next(course.glob("08*")), 4)
-    NotebookClient(notebook, allow_errors=True, resources={"metadata": {"path": str(course)}}).execute()
-    outputs = [cell.get("outputs", []) for cell in notebook.cells]
-    failed = [number for number, shown in enumerate(outputs) if any(out.output_type == "error" for out in shown)]
-    assert failed == tagged(notebook, "check")
+def test_an_exercise_without_a_starter_gets_one_empty_cell():
+    cells = [
+        new_markdown_cell("first", metadata={"tags": ["exercise"]}),
+        new_code_cell("x = ...", metadata={"tags": ["starter"]}),
+        new_markdown_cell("because", metadata={"tags": ["solution"]}),
+        new_code_cell("x = 1", metadata={"tags": ["solution"]}),
+        new_markdown_cell("second", metadata={"tags": ["exercise"]}),
+        new_code_cell("y = 2", metadata={"tags": ["solution"]}),
+        new_code_cell("y += 1", metadata={"tags": ["solution"]}),
+    ]
+    copy = student_copy(new_notebook(cells=cells))
+    assert [cell.source for cell in copy.cells] == ["first", "x = ...", "second", BLANK]
+
+
+def test_a_copys_links_lead_somewhere(course):
+    linking = new_notebook(cells=[new_markdown_cell("[plants](../docs/plants.md#faults)")])
+    for notebook in [student_copy(linking), *(nbformat.read(course / source.name, 4) for source in SOURCES)]:
+        text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+        for target in re.findall(r"\]\((?!https?:)([\w./-]+\.(?:md|ipynb|png))", text):
+            assert (course / target).is_file() and not target.startswith(".."), target
 
 
 def test_a_students_work_is_never_overwritten(course, capsys):
     (course / SOURCES[0].name).write_text("my work")
+    (course / "manual/docs/plants.md").write_text("my notes")
     (course / SOURCES[1].name).unlink()
     assert cli.main(["workshop", str(course)]) == 0
     assert (course / SOURCES[0].name).read_text() == "my work" and (course / SOURCES[1].name).exists()
+    assert (course / "manual/docs/plants.md").read_text() == "my notes"
     assert capsys.readouterr().out.count("kept") == len(SOURCES) - 1

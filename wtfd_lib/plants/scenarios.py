@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import combinations, product
 
 from wtfd_lib.checks import check_choice, check_number
+from wtfd_lib.plants.descriptions import describe as describe
 from wtfd_lib.plants.faults import Fault
 
 # Natural frequency (rad/s) and damping ratio of a pitch actuator; Odgaard, Stoustrup and Kinnaert (2013).

@@ -1,5 +1,6 @@
 """The figures and their one style. Each takes data and an `ax`, and computes nothing."""
 
+from wtfd_lib.plots.captions import show
 from wtfd_lib.plots.charts import alarm_strip, contribution_bars, control_chart
 from wtfd_lib.plots.explorer import explore
 from wtfd_lib.plots.features import feature_cloud
@@ -18,6 +19,7 @@ __all__ = [
     "feature_cloud",
     "floating_turbine",
     "shade_faults",
+    "show",
     "trace",
     "traces",
     "use_style",

@@ -1,25 +1,56 @@
 """Sliders beside a figure."""
 
+import base64
 import io
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from wtfd_lib.plots.captions import one_paragraph, publish_figure
+from wtfd_lib.reporting import kernel_shell
 
-def explore(draw: Callable[..., object], **choices: Sequence[Any]) -> Any:
-    """Calls `draw(ax, name=value, ...)` whenever a slider is let go. Each slider starts in the middle of its choices.
 
-    The figure goes into an image, not the cell's output, so that a headless run and a live one save the same notebook.
+def explore(draw: Callable[..., object], *, caption: str = "", alt: str = "", **choices: Sequence[Any]) -> Any:
+    """A figure with sliders, which is drawn again whenever a slider is let go. Make it the last line of its cell.
+
+    One output holds both the sliders and a still picture. JupyterLab shows the sliders. The book and a code host,
+    where they cannot run, show the picture.
+
+    Parameters
+    ----------
+    draw : callable
+        Called as `draw(ax, name=value, ...)`. The message of a ValueError that it raises is shown under the sliders.
+    caption, alt : str
+        As in `show`. The sliders' first values are added to the caption.
+    **choices : sequences
+        The values of each slider. A slider starts in the middle of its values.
+
+    Returns
+    -------
+    ipywidgets.VBox
+        The sliders, the message and the picture.
+
+    Examples
+    --------
+    >>> from wtfd_lib import plots
+    >>> def line(ax, slope):
+    ...     ax.plot([0, 1], [0, slope])
+    >>> plots.explore(line, slope=[1, 2, 3], caption="A line.", alt="A line that rises from the origin.")
+    Explorer for slope: run this cell in JupyterLab to use it.
     """
     import ipywidgets  # slow to import, and not needed outside notebooks
 
-    class Explorer(ipywidgets.VBox):
-        def __repr__(self) -> str:
-            return f"Explorer for {', '.join(choices)}: run this cell in JupyterLab to use it."
+    # A slider may itself be called "caption" or "alt".
+    if not isinstance(caption, str):
+        choices["caption"] = caption
+        caption = ""
+    if not isinstance(alt, str):
+        choices["alt"] = alt
+        alt = ""
 
-    picture, message = ipywidgets.Image(format="png"), ipywidgets.Label()
+    picture = ipywidgets.Image(format="png")
+    message = ipywidgets.Label()
     sliders = {
         name: ipywidgets.SelectionSlider(
             options=list(values), index=len(values) // 2, description=name, continuous_update=False
@@ -27,12 +58,14 @@ def explore(draw: Callable[..., object], **choices: Sequence[Any]) -> Any:
         for name, values in choices.items()
     }
 
-    def redraw() -> None:
-        figure, png = Figure(), io.BytesIO()
-        ax: Axes = figure.subplots()
-        draw(ax, **{name: slider.value for name, slider in sliders.items()})
+    def redraw() -> Figure:
+        figure = Figure()
+        draw(figure.subplots(), **{name: slider.value for name, slider in sliders.items()})
+        png = io.BytesIO()
         figure.savefig(png, format="png")
-        picture.value, message.value = png.getvalue(), ""
+        picture.value = png.getvalue()
+        message.value = ""
+        return figure
 
     def on_change(_: object) -> None:
         try:
@@ -41,7 +74,29 @@ def explore(draw: Callable[..., object], **choices: Sequence[Any]) -> Any:
             message.value = str(error)
 
     for slider in sliders.values():
-        slider.style.description_width, slider.layout.width = "9em", "32em"
+        slider.style.description_width = "9em"
+        slider.layout.width = "32em"
         slider.observe(on_change, "value")
-    redraw()
+
+    still = redraw()
+    still_png = base64.b64encode(picture.value).decode("ascii")
+    first_values = ", ".join(f"`{name} = {slider.value}`" for name, slider in sliders.items())
+    alt = one_paragraph("alt", alt or f"A figure that changes with {', '.join(choices)}.")
+    if caption:
+        caption = f"{one_paragraph('caption', caption)} The sliders work in JupyterLab, and start at {first_values}."
+
+    class Explorer(ipywidgets.VBox):
+        def __repr__(self) -> str:
+            return f"Explorer for {', '.join(choices)}: run this cell in JupyterLab to use it."
+
+        def _ipython_display_(self) -> None:
+            shell = kernel_shell()
+            if shell is None:
+                print(self)
+                return
+            # The kernel knows which vector formats a run has asked for.
+            formats, metadata = shell.display_formatter.format(still)
+            formats.setdefault("image/png", still_png)
+            publish_figure(formats | self._repr_mimebundle_(), metadata, caption=caption, alt=alt)
+
     return Explorer([*sliders.values(), message, picture])
