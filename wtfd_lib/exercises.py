@@ -46,7 +46,7 @@ class Check:
     Parameters
     ----------
     remark : str
-        Printed after "Right.", to say what the answer shows.
+        Printed after "Right.", to say what the answer shows. The block may set `check.remark` instead.
 
     Examples
     --------

@@ -161,10 +161,10 @@ def global_names(source):
 def test_no_later_cell_uses_a_name_that_an_exercise_sets(number):
     from_exercises = set()
     for cell in nbformat.read(PATHS[number], 4).cells:
-        if cell.cell_type != "code" or "check" in tags(cell):
+        if cell.cell_type != "code":
             continue
         assigned, needed = global_names(cell.source)
-        if tags(cell) & {"starter", "solution"}:
+        if tags(cell) & {"starter", "solution", "check"}:
             from_exercises |= assigned
         else:
             assert not needed & from_exercises, cell.source

@@ -8,7 +8,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from wtfd_lib.files.bundled import NOTEBOOKS
 from wtfd_lib.runner import cli
-from wtfd_lib.runner.workshop import BLANK, student_copy
+from wtfd_lib.runner.workshop import BLANK, CHECK_HEADING, student_copy
 
 SOURCES = sorted(NOTEBOOKS.glob("*.ipynb"))
 
@@ -29,7 +29,7 @@ def test_a_copy_has_the_exercises_without_solutions_or_outputs(course, source):
     nbformat.validate(student)
     assert not tagged(student, "solution") and not any(cell.get("outputs") for cell in student.cells)
     assert tagged(student, "starter") == tagged(teacher, "starter")
-    assert tagged(student, "check") == tagged(teacher, "check")
+    assert tagged(student, "check") == [CHECK_HEADING + check for check in tagged(teacher, "check")]
     assert len(tagged(student, "exercise")) == len(tagged(student, "starter") + tagged(student, "answer")) >= 2
 
 

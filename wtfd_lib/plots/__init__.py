@@ -1,5 +1,6 @@
 """The figures and their one style. Each takes data and an `ax`, and computes nothing."""
 
+from wtfd_lib.plots.anatomy import control_loop, floater_parts, turbine_parts
 from wtfd_lib.plots.captions import show
 from wtfd_lib.plots.charts import alarm_strip, contribution_bars, control_chart
 from wtfd_lib.plots.explorer import explore
@@ -15,13 +16,16 @@ __all__ = [
     "axis_label",
     "contribution_bars",
     "control_chart",
+    "control_loop",
     "explore",
     "feature_cloud",
+    "floater_parts",
     "floating_turbine",
     "shade_faults",
     "show",
     "trace",
     "traces",
+    "turbine_parts",
     "use_style",
     "verdict_grid",
 ]

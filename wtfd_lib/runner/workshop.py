@@ -9,6 +9,7 @@ from wtfd_lib.files.atomic import write_atomically
 from wtfd_lib.files.bundled import HOME
 
 BLANK = "# Your answer goes here. The next cell checks it.\n"
+CHECK_HEADING = "# Run this cell to check your answer.\n"  # a folded cell still shows its first line
 MANUAL = "manual"  # the folder, beside the copies, for the pages that they link to
 MANUAL_FILES = ("README.md", "docs/*.md", "docs/*.png", "data/**/*.md")
 
@@ -31,6 +32,7 @@ def student_copy(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
         if "starter" in tags:
             has_answer_cell = True
         if "check" in tags:  # folded, because the mistakes that it knows are strong hints
+            cell.source = CHECK_HEADING + cell.source
             cell.metadata["jupyter"] = {"source_hidden": True}
         if "solution" not in tags:
             kept.append(cell)
