@@ -17,7 +17,7 @@ Point = tuple[float, float]
 
 def turbine_parts() -> Figure:
     """A turbine from the front, its nacelle cut open, and a blade at two pitch angles."""
-    layout = [["front", "nacelle"], ["front", "pitch"]]
+    layout: list[Any] = [["front", "nacelle"], ["front", "pitch"]]
     figure, axes = plt.subplot_mosaic(layout, figsize=(9, 5.2), width_ratios=[1, 1.8], height_ratios=[1.6, 1])
     _front_view(axes["front"])
     _nacelle(axes["nacelle"])
