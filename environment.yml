@@ -7,17 +7,17 @@ dependencies:
   - h5py>=3.11
   - ipykernel>=6.29
   - ipywidgets>=8.1
-  - jinja2>=3.1
   - joblib>=1.4
   - jupyterlab>=4.2
-  - latex2mathml>=3.77
+  - markdown-it-py>=3.0
   - matplotlib>=3.9
-  - nbconvert>=7.16
+  - mdit-py-plugins>=0.4.1
+  - myst-nb>=1.2
   - nbval>=0.11
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.2
   - papermill>=2.6
   - psutil>=5.9
   - pyarrow>=17
@@ -25,8 +25,10 @@ dependencies:
   - scikit-learn>=1.6
   - scipy>=1.13
   - seaborn>=0.13
+  - sphinx>=8.1
+  - sphinx-book-theme>=1.1.4
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - pip
   - pip:
-      - -e .
+      - -e .  # brings sphinx-mathjax-offline as well

@@ -4,6 +4,7 @@ This script only finds or makes an environment; `wtfd run` does the work.
 """
 
 import hashlib
+import io
 import os
 import re
 import signal
@@ -28,7 +29,9 @@ def missing_dependencies() -> list[str]:
 
     missing = []
     for requirement in tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]:
-        name, oldest = requirement.split(">=")
+        name, is_lower_bound, oldest = requirement.partition(">=")
+        if not is_lower_bound:  # an upper bound only helps pip to find a wheel
+            continue
         try:
             if release(metadata.version(name)) < release(oldest):
                 missing.append(requirement)
@@ -45,6 +48,8 @@ def prepare_venv(missing: list[str], extra: str) -> None:
     installed = stamp.read_text() if stamp.is_file() and VENV_PYTHON.exists() else ""
     if installed.startswith(wanted + extra) or installed == wanted + "[test]":  # the tests' extra holds the others
         return
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a letter of the folder's name
+        sys.stdout.reconfigure(errors="backslashreplace")
     print(f"This Python lacks {', '.join(missing)}.\nInstalling the pinned versions into {VENV} ...", flush=True)
     steps = [[str(VENV_PYTHON), "-m", "pip", "install", "--quiet", "-c", "constraints.txt", "-e", "." + extra]]
     if not (VENV_PYTHON.exists() and any(VENV_PYTHON.parent.glob("pip*"))):

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 
 import nbformat
 from nbformat.v4 import new_code_cell, new_notebook
@@ -22,6 +23,13 @@ claims.add(label, published="2", measured=[size], rule=wtfd.at_most(2))
 claims"""
 
 
+def wait_until(condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
 class Project:
     """A copy of the project, in an awkward folder, with small notebooks in place of the real ones."""
 
@@ -34,7 +42,9 @@ class Project:
         self.add("01_first", "print(repr((size, rate, loud)))", CLAIM)
 
     def add(self, name, *sources):
-        cells = [new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]}), *map(new_code_cell, sources)]
+        """Each source is a cell, or the text of a code cell."""
+        cells = [new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]})]
+        cells += [new_code_cell(source) if isinstance(source, str) else source for source in sources]
         metadata = {
             "kernelspec": {"name": "not-installed", "display_name": "Elsewhere", "language": "python"},
             "wtfd": {"profiles": {"full": {"size": 50, "rate": 0.5}}},

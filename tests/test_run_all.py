@@ -16,7 +16,8 @@ def script(root, tmp_path):
 
 def test_it_sees_what_is_missing_or_too_old(script):
     assert script.missing_dependencies() == []
-    (script.ROOT / "pyproject.toml").write_text('[project]\ndependencies = ["numpy>=99.0", "absent-from-here>=1"]')
+    wanted = ["numpy>=99.0", "absent-from-here>=1", "numba<0.1; sys_platform == 'darwin'"]
+    (script.ROOT / "pyproject.toml").write_text(f"[project]\ndependencies = {wanted}")
     assert script.missing_dependencies() == ["numpy>=99.0", "absent-from-here"]
 
 

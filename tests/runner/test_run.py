@@ -8,8 +8,18 @@ import nbformat
 import pandas as pd
 import psutil
 import pytest
+from small_project import wait_until
 
 from wtfd_lib.runner import cli, plan
+
+LOCK = """
+def _refuse(event, arguments):
+    target = {"os.rename": 1, "os.remove": 0}.get(event)
+    if target is not None and str(arguments[target]).endswith(("claims.csv", "t.csv")):
+        raise PermissionError(13, "Access is denied")
+
+__import__("sys").addaudithook(_refuse)
+"""
 
 
 @pytest.mark.parametrize(
@@ -24,6 +34,7 @@ from wtfd_lib.runner import cli, plan
         (["-p", "kind", "c"], "one of a, b"),
         (["--jobs", "0"], "at least 1"),
         (["--update", "-p", "size", "3"], "default parameters"),
+        (["--book", "-p", "size", "3"], "runs nothing"),
         (["--out", "notebooks"], "overwrite"),
         (["--out", "run_all.py"], "cannot write"),
     ],
@@ -55,7 +66,8 @@ def test_failures_are_named_and_the_rest_finish_and_stay(project):
     assert claims.iloc[:, :5].to_numpy().tolist() == [["01_first", label, 2, 3, "not reproduced"]]
     index = (project.results / "index.html").read_text("utf-8")
     assert "1 not reproduced" in index and "<b>" not in index and index.count("</a> failed") == 1
-    assert "data:image/png" in (project.results / "02_broken.html").read_text("utf-8")
+    assert 'src="_images/02_broken/01.png"' in (project.results / "02_broken.html").read_text("utf-8")
+    assert "DeadKernelError" in (project.results / "03_dies.html").read_text("utf-8")
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
@@ -64,16 +76,57 @@ def test_an_interruption_leaves_no_kernel_and_no_partial_result(project, stop):
     project.add("02_slow", "import subprocess; open('started', 'w').close(); subprocess.run(['sleep', '200'])")
     project.add("03_waiting")
     process = project.start("2", "3", "--jobs", "1")
-    deadline = time.monotonic() + 120
-    while not (project.folder / "started").exists() and time.monotonic() < deadline:
-        time.sleep(0.1)
+    wait_until((project.folder / "started").exists)
     time.sleep(0.3)
     children = psutil.Process(process.pid).children(recursive=True)
     process.send_signal(stop)
     output = process.communicate(timeout=60)[0]
-    assert process.returncode == 130 and "Traceback" not in output and len(children) == 2
+    assert process.returncode == 130 and "Traceback" not in output
+    assert len(children) == 3  # the kernel, its own child and the book's builder
     assert all(child.status() == psutil.STATUS_ZOMBIE for child in psutil.wait_procs(children, timeout=3)[1])
-    assert {path.name for path in project.results.iterdir()} <= {"claims.csv", "index.html"}
+    assert not list(project.results.iterdir())
+
+
+def test_killing_the_runner_leaves_no_worker_and_no_temporary_book(project, monkeypatch, tmp_path):
+    monkeypatch.setenv("WTFD_JOBS", "2")
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    stall = "lambda number: (open(f'started{number}', 'w'), time.sleep(200))"
+    project.add("02_slow", f"import time, wtfd_lib\nlist(wtfd_lib.spread({stall}, [0, 1]))")
+    process = project.start("2")
+    wait_until(lambda: len(list(project.folder.glob("started*"))) == 2)
+    children = psutil.Process(process.pid).children(recursive=True)
+    assert len(children) >= 4 and list(tmp_path.glob("wtfd-book-*"))
+    process.kill()
+    process.communicate(timeout=60)  # they all hold its output open
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in psutil.wait_procs(children, timeout=3)[1])
+    assert not list(tmp_path.glob("wtfd-book-*"))
+
+
+def test_a_warning_in_any_alphabet_survives_a_western_console(project, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    project.add("02_warns", "import warnings; warnings.warn('no data for ' + chr(0x98CE))")
+    code, output = project.run("2", "--out", "\u98ce")
+    assert code == 0 and "no data for \\u98ce" in output and "Report: \\u98ce" in output
+    assert "no data for \u98ce" in (project.folder / "\u98ce/02_warns.html").read_text("utf-8")
+
+
+def test_a_file_that_is_open_elsewhere_gets_a_new_one_beside_it(project):
+    project.add("02_table", "import pandas as pd, wtfd_lib\nwtfd_lib.named_table('t', pd.DataFrame({'size': [size]}))")
+    assert project.run()[0] == 0
+    # As on Windows, where a file that Excel has open can be neither replaced nor deleted.
+    start = project.folder / "wtfd_lib/__init__.py"
+    unlocked = start.read_text("utf-8")
+    start.write_text(unlocked + LOCK, "utf-8")
+    code, output = project.run("-p", "size", "3")
+    assert code == 0 and output.count("claims.csv is out of date") == 1 and "claims.new.csv" in output
+    assert pd.read_csv(project.results / "claims.csv").verdict.tolist() == ["reproduced"]
+    assert pd.read_csv(project.results / "claims.new.csv").verdict.tolist() == ["not reproduced"]
+    assert pd.read_csv(project.results / "tables/02_table/t.new.csv")["size"].tolist() == [3]
+    assert "leans to not reproduced" in (project.results / "index.html").read_text("utf-8")
+
+    start.write_text(unlocked, "utf-8")
+    assert project.run("-p", "size", "3")[0] == 0 and not list(project.results.rglob("*.new.*"))
+    assert pd.read_csv(project.results / "claims.csv").verdict.tolist() == ["not reproduced"]
 
 
 def test_update_is_repeatable_and_nbval_notices_a_changed_result(project):

@@ -5,12 +5,12 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 
 import nbformat
 import pandas as pd
 import papermill
 import pytest
+from small_project import wait_until
 
 from wtfd_lib.files.bundled import NOTEBOOKS
 from wtfd_lib.runner import cli, plan
@@ -160,12 +160,12 @@ def test_an_interrupted_sweep_goes_on_where_it_stopped(project):
     project.add("02_counted", stall, COUNTED)
     command = ["2", "--jobs", "1", "--sweep", "size", "1", "2", "3"]
     process = project.start(*command)
-    deadline = time.monotonic() + 120
-    while not (project.folder / "stalled").exists() and time.monotonic() < deadline:
-        time.sleep(0.1)
+    wait_until((project.folder / "stalled").exists)
     process.send_signal(signal.SIGINT)
     assert "goes on from here" in process.communicate(timeout=60)[0] and sizes_run(project) == [1]
     assert set(pd.read_csv(project.results / "measurements.csv")["size"]) == {1}
+    assert "1 of 3 runs" in (project.results / "sweep/index.html").read_text("utf-8")
+    assert [path.parent.name for path in project.results.glob("sweep/*/02_counted.html")] == ["size=1"]
     assert project.run(*command)[0] == 0 and sizes_run(project) == [2, 3]
     assert set(pd.read_csv(project.results / "measurements.csv")["size"]) == {1, 2, 3}
 
@@ -215,7 +215,7 @@ def test_help_and_refusals_import_nothing_slow(words):
     command = [sys.executable, "-X", "importtime", "-m", "wtfd_lib", *words]
     done = subprocess.run(command, capture_output=True, text=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "argparse" in imported and not imported & {"numpy", "pandas", "nbformat", "joblib"}
+    assert "argparse" in imported and not imported & {"numpy", "pandas", "nbformat", "joblib", "sphinx"}
     assert ("healthy_until = None" if "8" in words else "must be" if "x" in words else "examples") in (
         done.stdout + done.stderr
     )

@@ -11,10 +11,12 @@ from wtfd_lib.runner import grid, hand_over, plan
 from wtfd_lib.runner.options import build_parser
 from wtfd_lib.runner.parameter_files import read_settings
 from wtfd_lib.runner.parameters import UsageError
+from wtfd_lib.runner.start_up import skip_address_grammar, tolerate_any_text
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit code 0: all ran; 1: a notebook or the cluster failed; 2: the command was refused; 130: interrupted."""
+    tolerate_any_text()
     parser = build_parser()
     arguments, rest = parser.parse_known_args(argv)
     if unknown := [word for word in rest if word.startswith("-") or arguments.command != "run"]:
@@ -53,13 +55,16 @@ def _help(arguments: argparse.Namespace) -> int:
 
 def _run(arguments: argparse.Namespace) -> int:
     paths = plan.choose(NOTEBOOKS, arguments.notebooks)
+    sets_parameters = arguments.settings or arguments.files or arguments.sweeps or arguments.profile != "default"
     if arguments.update or arguments.lab or arguments.test:
         if PACKAGE.parent != HOME:
             raise UsageError("--update, --lab and --test need a clone; `wtfd workshop DIR` writes notebooks to work in")
-        if arguments.settings or arguments.files or arguments.sweeps or arguments.profile != "default":
+        if sets_parameters:
             raise UsageError(
                 "--update, --lab and --test use the default parameters: leave out -p, -f, --sweep and --profile"
             )
+    if arguments.book and (sets_parameters or arguments.figures or arguments.scheduler):
+        raise UsageError("--book runs nothing: leave out -p, -f, --sweep, --profile, --figures and --scheduler")
     if arguments.lab:
         return hand_over.open_lab(paths if arguments.notebooks else [])
     if arguments.test:
@@ -70,13 +75,20 @@ def _run(arguments: argparse.Namespace) -> int:
     out = arguments.out.expanduser()
     report = out / (grid.FOLDER if arguments.sweeps else jobs[0].folder)
     _prepare_folder(out, report)
+    course = [path.stem for path in plan.available(NOTEBOOKS)]
+
+    skip_address_grammar()
+    if arguments.book:
+        from wtfd_lib.runner.saved import write_saved_book
+
+        return write_saved_book(paths, out, course)
 
     from wtfd_lib.runner.batch import Options, run_batch
 
     options = Options(
         out=out,
         report=report,
-        course=[path.stem for path in plan.available(NOTEBOOKS)],
+        course=course,
         at_once=arguments.jobs,
         scheduler=arguments.scheduler,
         figures=sorted(set(arguments.figures)),

@@ -2,15 +2,17 @@
 
 import base64
 import re
+from typing import TYPE_CHECKING
 
 from nbformat import NotebookNode
 
-from wtfd_lib.runner.execute import Outcome
+if TYPE_CHECKING:
+    from wtfd_lib.runner.execute import Outcome
 
 FIGURE_TYPES = {"pdf": "application/pdf", "svg": "image/svg+xml"}
 
 
-def take_exports(name: str, outcome: Outcome, figures: list[str]) -> dict[str, str | bytes]:
+def take_exports(name: str, outcome: "Outcome", figures: list[str]) -> dict[str, str | bytes]:
     """Contents by path, within the run's folder. The vector figures are taken out of the notebook, to keep it small."""
     files: dict[str, str | bytes] = {f"tables/{name}/{table}.csv": text for table, text in outcome.tables.items()}
     for number, (section, figure) in enumerate(_figures(outcome.notebook), start=1):

@@ -1,5 +1,6 @@
 """Kernels that run on this interpreter, with their share of the cores."""
 
+import os
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,12 +25,14 @@ class KernelSettings:
 def kernel_manager_class(settings: KernelSettings) -> type[AsyncKernelManager]:
     """Ignores the kernel named in a notebook, which may be missing here or belong to another environment."""
     command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
+    # ipykernel's own watch on its parent would end the kernel and leave joblib's workers behind.
+    command += ["--IPKernelApp.parent_handle=0", "--IPKernelApp.extra_extensions=wtfd_lib.runner.orphans"]
     if settings.figures:
         command += [f"--InlineBackend.figure_formats={kind}" for kind in ("png", *settings.figures)]
     environment = {
         **dict.fromkeys(THREAD_SETTINGS, str(blas_threads(settings.cores))),
         **library_environment(),
-        "WTFD_RUNNER": "1",
+        "WTFD_RUNNER": str(os.getpid()),
         "WTFD_CORES": str(settings.cores),
         "WTFD_OUT": str(settings.output_folder.resolve()),
         "WTFD_SCHEDULER": settings.scheduler,

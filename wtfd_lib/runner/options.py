@@ -6,6 +6,7 @@ from pathlib import Path
 EXAMPLES = """\
 examples (in a clone, `python run_all.py` stands for `wtfd run`):
   wtfd run                                  run every notebook
+  wtfd run --book                           build the book from saved outputs
   wtfd run 03 --help                        list notebook 03's parameters
   wtfd run 03 -p lags 1 --figures pdf       change one, and save the figures
   wtfd run 03 -f settings.yaml              take parameters from a file
@@ -42,6 +43,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_running(run.add_argument_group("running"))
     mode = run.add_argument_group("other uses").add_mutually_exclusive_group()
     mode.add_argument("--recordings", nargs="+", metavar="FILE", help="run notebook 08 on each file: a report each")
+    mode.add_argument("--book", action="store_true", help="run nothing: build the book from the saved outputs")
     mode.add_argument("--update", action="store_true", help="also refresh the outputs saved in notebooks/")
     mode.add_argument("--lab", action="store_true", help="open JupyterLab instead")
     mode.add_argument("--test", action="store_true", help="run the tests instead; with NOTEBOOK, only its check")

@@ -44,6 +44,10 @@ class Parameter:
     def kinds(self) -> list[str]:
         return self.annotation.split(" | ")
 
+    @property
+    def is_choice(self) -> bool:
+        return self._restriction.startswith("one of ")
+
     def parse(self, text: str | None) -> Any:
         """The value for a word of the command line. None stands for a parameter file's null."""
         if "None" in self.kinds and (text is None or text.lower() == "none"):
@@ -69,7 +73,7 @@ class Parameter:
         return last if ";" in self.comment and last.startswith(("one of ", *BOUNDS)) else ""
 
     def _allows(self, value: Any) -> bool:
-        if self._restriction.startswith("one of "):
+        if self.is_choice:
             return str(value) in self._restriction.removeprefix("one of ").split(", ")
         bounds = re.findall(rf"({'|'.join(BOUNDS)}) (-?[\d.]+)", self._restriction)
         return all(BOUNDS[word](value, float(bound)) for word, bound in bounds)

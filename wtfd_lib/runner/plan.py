@@ -14,6 +14,8 @@ from typing import Any
 from wtfd_lib.runner.parameter_files import FileSetting
 from wtfd_lib.runner.parameters import Notebook, Parameter, UsageError, read_parameters
 
+BOOK_NAMES = ("index", "search", "genindex", "modindex", "self")  # which Sphinx keeps for pages of its own
+
 
 @dataclass(frozen=True)
 class Job:
@@ -111,7 +113,7 @@ def per_recording(jobs: Sequence[Job], words: Sequence[str]) -> list[Job]:
         files += map(Path, matches or [word])
     stems = {file: file_name(file.stem) or "recording" for file in files}
     farm = []
-    for file, name in distinct_names(stems, taken=["index"]).items():
+    for file, name in distinct_names(stems, taken=BOOK_NAMES).items():
         setting = {"recording": str(file)}
         changes: dict[str, Any] = {"name": name, "parameters": job.parameters | setting, "swept": setting}
         farm.append(replace(job, folder=Path("recordings"), in_farm=True, **changes))

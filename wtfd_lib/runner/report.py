@@ -1,0 +1,86 @@
+"""The tables and the book of one command, kept up to date while its notebooks run."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from time import monotonic, thread_time
+
+from wtfd_lib.runner import results
+from wtfd_lib.runner.book.background import REST, BackgroundBuilder
+from wtfd_lib.runner.book.contents import Chapter, Contents, Kind
+from wtfd_lib.runner.entries import Entry, read_entry
+from wtfd_lib.runner.plan import Job, available
+
+
+class Report:
+    """`folder` is that of index.html: `out`, or the sweep's or the farm's inside it."""
+
+    def __init__(
+        self, jobs: Sequence[Job], kind: Kind, out: Path, folder: Path, course: list[str], builder: BackgroundBuilder
+    ) -> None:
+        self._jobs = jobs
+        self._kind = kind
+        self._out = out
+        self._folder = folder
+        self._course = course
+        self._builder = builder
+        self._tables_due = 0.0
+        self.ended: set[str] = set()  # the labels of the jobs that have a result
+
+    def start(self) -> None:
+        """Lets the builder make the docs' pages while the first notebook runs."""
+        self._builder.send(self._contents(self._entries()))
+
+    def add(self, job: Job) -> None:
+        self.ended.add(job.label)
+        if self._kind == "sweep":
+            together = [other.name for other in self._jobs if other.folder == job.folder and other.label in self.ended]
+            results.write_tables(self._out / job.folder, results.entries_in(self._out / job.folder, together))
+        if len(self.ended) == len(self._jobs):
+            return  # `finish` comes next
+        entries = self._entries()
+        if monotonic() >= self._tables_due:  # a large sweep's take seconds to write
+            started = thread_time()
+            self._write_tables(list(entries.values()))
+            self._tables_due = monotonic() + REST * (thread_time() - started)
+        self._builder.send(self._contents(entries))
+
+    def finish(self) -> list[Entry]:
+        """Write the tables, and wait for the book. If no notebook has ended, the folder stays as it was."""
+        if not self.ended:
+            return []
+        entries = self._entries()
+        self._builder.send(replace(self._contents(entries), is_last=True))
+        self._write_tables(list(entries.values()))
+        self._builder.wait()
+        return list(entries.values())
+
+    def _page(self, job: Job) -> str:
+        return f"{job.folder.name}/{job.name}" if self._kind == "sweep" else job.name
+
+    def _entries(self) -> dict[str, Entry]:
+        """By page."""
+        if self._kind != "sweep":
+            names = self._course if self._kind == "course" else [path.stem for path in available(self._folder)]
+            return {entry.name: entry for entry in results.entries_in(self._folder, names)}
+        entries = {}
+        for job in self._jobs:
+            if job.label in self.ended:  # the folder may also hold results from other code
+                entry = read_entry(self._out / job.folder / f"{job.name}.ipynb")
+                entries[self._page(job)] = replace(entry, record={**entry.record, "swept": job.swept})
+        return entries
+
+    def _contents(self, entries: dict[str, Entry]) -> Contents:
+        chapters = {self._page(job): Chapter(self._page(job), job.swept, awaited=job.path) for job in self._jobs}
+        chapters |= {page: Chapter.of(page, entry) for page, entry in entries.items()}
+        pages = list(chapters) if self._kind == "sweep" else sorted(chapters)
+        return Contents(self._folder, self._kind, [chapters[page] for page in pages], is_draft=not self.ended)
+
+    def _write_tables(self, entries: list[Entry]) -> None:
+        if self._kind == "sweep":
+            swept = list(dict.fromkeys(name for job in self._jobs for name in job.swept))
+            results.write_sweep_tables(self._folder, entries, swept)
+        else:
+            results.write_tables(self._folder, entries)
+        if self._folder != self._out:  # whatever the command, its table is in the same place
+            results.write_measurements(self._out, entries)
