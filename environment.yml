@@ -23,7 +23,7 @@ dependencies:
   - pyarrow>=17
   - pyyaml>=6.0
   - scikit-learn>=1.6
-  - scipy>=1.13
+  - scipy>=1.14
   - seaborn>=0.13
   - sphinx>=8.1
   - sphinx-book-theme>=1.1.4

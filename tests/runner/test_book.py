@@ -38,7 +38,7 @@ def read(path):
 
 
 def sidebar(path):
-    return re.findall(r'<li class="toctree-l1[^>]*><a [^>]*href="([^"]*)"', read(path))
+    return re.findall(r'<li class="toctree-l1[^>]*>\s*<a [^>]*href="([^"]*)"', read(path))
 
 
 def test_the_saved_outputs_become_a_book_and_nothing_runs(project):
@@ -110,9 +110,10 @@ def test_results_can_be_read_while_the_last_notebook_runs(project):
     assert "02_slow.html" in sidebar(first) and first.stat().st_mtime_ns == written
 
 
-def test_a_farm_is_one_book_whatever_its_files_are_called(project):
+def test_a_farm_is_one_book_whatever_its_files_are_called(project, monkeypatch):
     source = "import wtfd_lib\nwtfd_lib.record('letters', len(recording), 'count')"
-    project.add("02_own", new_code_cell("recording: str = ''", metadata=tagged("parameters")), source)
+    monkeypatch.setattr("small_project.PARAMETERS", "recording: str = ''")
+    project.add("02_own", source)
     files = ["search.csv", "self.csv", "a.md.csv", "_x_ <u> $y$.csv", "风机.csv"]
     assert project.run("2", "--recordings", *files)[0] == 0
     farm = project.results / "recordings"

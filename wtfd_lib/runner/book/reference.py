@@ -18,7 +18,7 @@ PARTS = {
 
 def reference_pages() -> dict[str, str]:
     """reStructuredText, by path in the book."""
-    public = {name: getattr(wtfd_lib, name) for name in sorted(wtfd_lib.__all__, key=str.lower)}
+    public = {name: getattr(wtfd_lib, name) for name in sorted(_public_names(wtfd_lib), key=str.lower)}
     modules = {name: value for name, value in public.items() if isinstance(value, ModuleType)}
     by_part: dict[str, list[str]] = {part: [] for part in PARTS}
     for name, value in public.items():
