@@ -62,6 +62,7 @@ def test_the_saved_outputs_become_a_book_and_nothing_runs(project):
         new_markdown_cell("### Why\nexplained", metadata=tagged("solution")),
         new_code_cell("# a comment\nanswered", metadata=tagged("solution")),
         new_code_cell("checked", metadata=tagged("check")),
+        new_code_cell("afterwards"),
     )
     code, output = project.run("--book")
     assert code == 0 and "WARNING" not in output and not (project.folder / "ran").exists()
@@ -73,8 +74,8 @@ def test_the_saved_outputs_become_a_book_and_nothing_runs(project):
     assert 'alt="Still" width="30" height="20"' in page and "model_id" not in page and page.count("Sliders.") == 1
     assert '<span class="pre">hinted</span>' in page
     (solution,) = re.findall(r'<details class="solution">(.*?)</details>', page, re.S)
-    assert "explained" in solution and "answered" in solution and "checked" not in solution
-    assert "<section" not in solution
+    assert "explained" in solution and "answered" in solution and "checked" in solution
+    assert "<section" not in solution and "afterwards" not in solution
 
     front = project.results / "index.html"
     (caption,) = re.findall(r"<figcaption>(.*?)</figcaption>", read(front), re.S)

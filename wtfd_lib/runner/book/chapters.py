@@ -47,7 +47,7 @@ def finished_page(chapter: Chapter, kind: Kind, folder: Path, links: Links) -> P
     page = Page(title, [markdown_cell(f"# {title}"), *_about_the_run(entry)], writer.figures)
 
     heading = entry.title
-    for is_solution, cells in groupby(_without_title(notebook), key=lambda cell: "solution" in _tags(cell)):
+    for is_solution, cells in groupby(_without_title(notebook), key=_gives_the_answer):
         converted = []
         for cell in cells:
             if cell["cell_type"] == "markdown":
@@ -96,6 +96,11 @@ def _tags(cell: Cell) -> list[str]:
     return cell["metadata"].get("tags", [])
 
 
+def _gives_the_answer(cell: Cell) -> bool:
+    """A check holds the expected value, and has printed its verdict on the solution."""
+    return "solution" in _tags(cell) or "check" in _tags(cell)
+
+
 def _headings(markdown: str) -> list[re.Match[str]]:
     return [found for found in HEADING.finditer(markdown) if found["marks"]]
 
@@ -115,7 +120,7 @@ def _prose(markdown: str, tags: list[str]) -> list[Cell]:
         above, _, markdown = markdown.partition("\n")
     boxed = HEADING.sub(lambda found: found["verbatim"] or f"**{found['words'].strip()}**\n", markdown)
     if "solution" in tags:
-        return [markdown_cell(boxed)]
+        return [markdown_cell(boxed.removeprefix("**Solution.**"))]  # the fold already says so
     return [
         markdown_cell(above),
         markdown_cell('<div class="exercise">'),

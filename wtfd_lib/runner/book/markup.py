@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 Cell: TypeAlias = dict[str, Any]
 
 # A fenced block, a code span or a formula. A pattern that has this as its first choice leaves their insides alone.
-VERBATIM = r"(?P<verbatim>(?P<ticks>`+)[\s\S]*?(?P=ticks)|\$\$[\s\S]*?\$\$|\$[^$\n]*\$)"
+VERBATIM = r"(?P<verbatim>(?P<ticks>`+)[\s\S]*?(?P=ticks)|\$\$[\s\S]*?\$\$|\$(?:[^$\n]|\n(?!\n))*\$)"
 LINE_ENDS = re.compile("\r\n|[\n\r\v\f\x1c-\x1e\x85\u2028\u2029]")
 
 

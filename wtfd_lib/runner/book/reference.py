@@ -14,12 +14,14 @@ PARTS = {
     "files": "Files",
     "work": "Experiments",
 }
+IMPORTED_APART = ["exercises"]  # modules that the notebooks use, and that the package does not list
 
 
 def reference_pages() -> dict[str, str]:
     """reStructuredText, by path in the book."""
     public = {name: getattr(wtfd_lib, name) for name in sorted(_public_names(wtfd_lib), key=str.lower)}
     modules = {name: value for name, value in public.items() if isinstance(value, ModuleType)}
+    modules |= {name: getattr(wtfd_lib, name) for name in IMPORTED_APART if hasattr(wtfd_lib, name)}
     by_part: dict[str, list[str]] = {part: [] for part in PARTS}
     for name, value in public.items():
         if name not in modules:
