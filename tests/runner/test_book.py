@@ -8,13 +8,14 @@ import nbformat
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from small_project import CLAIM, wait_until
 
 from wtfd_lib.runner.book.contents import MOST_IN_SIDEBAR, Chapter, Contents
+from wtfd_lib.runner.book.edition import Edition
 from wtfd_lib.runner.book.front import summary_page
 from wtfd_lib.runner.book.links import Links
-from wtfd_lib.runner.entries import Entry
+from wtfd_lib.runner.entries import Entry, read_entry
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
@@ -101,14 +102,33 @@ def test_results_can_be_read_while_the_last_notebook_runs(project):
         assert "02_slow: not finished" in read(project.results / "index.html")
         assert len(pd.read_csv(project.results / "claims.csv")) == 1 and not (project.results / "02_slow.html").exists()
         assert "02_slow.html" in read(project.results / "_static/awaited.css")
-        first = project.results / "01_first.html"
-        written = first.stat().st_mtime_ns
+        assert "02_slow.html" in sidebar(project.results / "01_first.html")
     finally:
         (project.folder / "go").touch()
         process.communicate(timeout=300)
     assert process.returncode == 0 and "not finished" not in read(project.results / "index.html")
     assert (project.results / "02_slow.html").exists() and not read(project.results / "_static/awaited.css")
-    assert "02_slow.html" in sidebar(first) and first.stat().st_mtime_ns == written
+
+
+def test_an_update_makes_only_the_new_page_and_the_front_page(tmp_path):
+    paths = [tmp_path / f"{name}.ipynb" for name in "ab"]
+    for path in paths:
+        nbformat.write(new_notebook(cells=[new_markdown_cell(f"# {path.stem}\n\nword{path.stem}")]), path)
+    first, second = (Chapter.of(path.stem, read_entry(path)) for path in paths)
+    edition = Edition(tmp_path / "scratch")
+
+    def times_after(*chapters):
+        edition.update(Contents(tmp_path, "farm", list(chapters)))
+        return {path.name: path.stat().st_mtime_ns for path in tmp_path.glob("scratch/site/**/*.html")}
+
+    before = times_after(first, Chapter("b", {}, awaited=paths[1]))
+    after = times_after(first, second)
+    assert {name for name in after if after[name] != before[name] and "macros" not in name} == {
+        "b.html",
+        "index.html",
+        "search.html",
+    }
+    assert "worda" in read(tmp_path / "searchindex.js") and "wordb" in read(tmp_path / "searchindex.js")
 
 
 def test_a_farm_is_one_book_whatever_its_files_are_called(project, monkeypatch):

@@ -1,5 +1,6 @@
 """The process that `background.py` starts."""
 
+import gc
 import os
 import pickle
 import shutil
@@ -42,6 +43,7 @@ def main() -> None:
     scratch = Path(sys.argv[1])
     tolerate_any_text()
     skip_address_grammar()
+    gc.set_threshold(50_000)  # Sphinx keeps most of what it makes, so looking for garbage often is time lost
     end_with_runner(clean_up=lambda: shutil.rmtree(scratch, ignore_errors=True))
     try:
         serve(scratch)

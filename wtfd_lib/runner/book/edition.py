@@ -31,16 +31,17 @@ NOT_NEEDED = (".map", ".po", ".mo", ".buildinfo", ".buildinfo.bak", ".gitignore"
 
 def build_once(contents: Contents) -> None:
     with tempfile.TemporaryDirectory(prefix="wtfd-book-", ignore_cleanup_errors=True) as scratch:
-        edition = Edition(Path(scratch).resolve())
+        edition = Edition(Path(scratch))
         print(edition.update(contents), end="", file=sys.stderr)
 
 
 class Edition:
     def __init__(self, scratch: Path) -> None:
-        self._sources = scratch / "sources"
-        self._site = scratch / "site"
+        self._sources = scratch.resolve() / "sources"
+        self._site = scratch.resolve() / "site"
         self._manual = manual_pages()
         self._sidebar = ""
+        self._changed: list[Path] = []  # the notebooks written since Sphinx last ran
         self._linkable: list[str] = []
         self._pages: dict[str, Page] = {}  # without their cells and figures
         self._stamps: dict[str, tuple[int, ...]] = {}  # of the notebooks that they were made from
@@ -73,9 +74,10 @@ class Edition:
         awaited = [chapter.page for chapter in contents.in_sidebar if not chapter.entry]
         _write(self._site / "_static" / AWAITED_STYLE, _greyed_links(awaited))
 
-        rewrite_all = sidebar != self._sidebar
-        warnings = run_sphinx(self._sources, self._site, with_reference=bool(reference), rewrite_all=rewrite_all)
+        only = self._changed if sidebar == self._sidebar else None  # every page holds the sidebar
+        warnings = run_sphinx(self._sources, self._site, with_reference=bool(reference), only=only)
         self._sidebar = sidebar
+        self._changed = []
         if not contents.is_draft:
             self._publish(contents)
         return warnings.replace(str(self._sources), "book")
@@ -98,7 +100,9 @@ class Edition:
 
     def _write_notebook(self, page: str, cells: list[Cell]) -> None:
         name = unicodedata.normalize("NFC", page)  # as Sphinx will look for it
-        _write(self._sources / f"{name}.ipynb", json.dumps(notebook_of(cells)))
+        path = self._sources / f"{name}.ipynb"
+        _write(path, json.dumps(notebook_of(cells)))
+        self._changed.append(path)
 
     def _write_manual(self, links: Links) -> None:
         for path in self._manual:

@@ -71,8 +71,11 @@ REFERENCE_SETTINGS: dict[str, Any] = {
 }
 
 
-def run_sphinx(sources: Path, site: Path, *, with_reference: bool, rewrite_all: bool) -> str:
-    """Bring `site` up to date, and return Sphinx's warnings. It reads only the sources that have changed."""
+def run_sphinx(sources: Path, site: Path, *, with_reference: bool, only: list[Path] | None) -> str:
+    """Write the pages of all sources, or of `only` these, and return Sphinx's warnings.
+
+    Sphinx reads only what has changed. Left to choose what to write, it would write every page each time.
+    """
     settings = SETTINGS | REFERENCE_SETTINGS if with_reference else SETTINGS
     warnings = io.StringIO()
     with patch_docutils(), docutils_namespace():
@@ -80,7 +83,7 @@ def run_sphinx(sources: Path, site: Path, *, with_reference: bool, rewrite_all: 
         app = Sphinx(sources, None, site, doctrees, "html", deepcopy(settings), status=None, warning=warnings)
         if with_reference:
             app.connect("autodoc-skip-member", skip_inherited)
-        app.build(force_all=rewrite_all)
+        app.build(force_all=only is None, filenames=only or [])
     return warnings.getvalue()
 
 
