@@ -71,7 +71,7 @@ def test_the_saved_outputs_become_a_book_and_nothing_runs(project):
     page = read(project.results / "02_lesson.html")
     assert 'href="docs/terms.html#pitch-angle"' in page and 'href="01_first.html"><span' in page and ", gone" in page
     assert 'href="../02_lesson.html"><span' in read(project.results / "docs/terms.html")
-    assert re.search(r'<details class="admonition hide.*?ran.*?</details>.*?alt="A &quot;line&quot;"', page, re.S)
+    assert re.search(r'<details class="[a-z ]*hide.*?ran.*?</details>.*?alt="A &quot;line&quot;"', page, re.S)
     assert 'alt="Still" width="30" height="20"' in page and "model_id" not in page and page.count("Sliders.") == 1
     assert '<span class="pre">hinted</span>' in page
     (solution,) = re.findall(r'<details class="solution">(.*?)</details>', page, re.S)

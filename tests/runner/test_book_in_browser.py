@@ -59,7 +59,7 @@ def page(browser):
     page, troubles = browser.new_page(offline=True), []
     page.on("request", lambda request: request.url.startswith(("file:", "data:")) or troubles.append(request.url))
     page.on("requestfailed", lambda request: "ABORTED" in request.failure or troubles.append(request.url))
-    page.on("pageerror", troubles.append)
+    page.on("pageerror", lambda error: troubles.append(error))
     yield page
     page.close()
     assert troubles == []

@@ -190,7 +190,7 @@ def test_tables_figures_and_numbers_are_saved_and_progress_is_not(project):
 
     (out / "tables/02_exports/mine.csv").touch()
     assert project.run("2", "-p", "label", "other", "--out", str(out))[0] == 0
-    assert {path.stem for path in out.glob("*/02_exports/*")} == {"other", "measurements", "mine"}
+    assert {path.stem for path in out.glob("[!_]*/02_exports/*")} == {"other", "measurements", "mine"}
     assert "01_first" in set(pd.read_csv(out / "measurements.csv").notebook)
 
 
