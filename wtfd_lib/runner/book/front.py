@@ -91,14 +91,15 @@ def summary_page(contents: Contents) -> list[Cell]:
     verdicts = ', and their verdicts in <a href="claims.csv">claims.csv</a>'
     has_claims = any(chapter.entry and chapter.entry.claims for chapter in chapters)
     opening = (
-        f"<p>{finished} of {len(chapters)} runs have finished. Their numbers are in "
+        f"{finished} of {len(chapters)} runs have finished. Their numbers are in "
         f'<a href="measurements.csv">measurements.csv</a>{verdicts if has_claims else ""}.'
-        f"{' The table gives the median where a run has several repeats.' if measured and has_claims else ''}</p>"
     )
+    if measured and contents.kind == "sweep":
+        opening += " The table gives the median where a run has several repeats."
     head = "".join(f"<th>{text(name)}</th>" for name in ["Run", *swept, "Result", *measured])
     rows = "\n".join(_summary_row(chapter, swept, measured) for chapter in chapters)
     table = f'<table class="runs"><thead><tr>{head}</tr></thead><tbody>\n{rows}\n</tbody></table>'
-    return [markdown_cell(f"# {title}"), html_cell(opening), html_cell(scrolling(table))]
+    return [markdown_cell(f"# {title}"), html_cell(f"<p>{opening}</p>"), html_cell(scrolling(table))]
 
 
 def _summary_row(chapter: Chapter, swept: list[str], measured: list[str]) -> str:
