@@ -25,8 +25,8 @@ dependencies:
   - scikit-learn>=1.6
   - scipy>=1.14
   - seaborn>=0.13
-  - sphinx>=8.1
-  - sphinx-book-theme>=1.1.4
+  - sphinx>=8.2
+  - sphinx-book-theme>=1.4
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - pip
