@@ -59,5 +59,5 @@ class Project:
     def run(self, *arguments):
         process = self.start(*arguments)
         output = process.communicate(timeout=300)[0]
-        assert "Traceback" not in output
+        assert "Traceback" not in output, output
         return process.returncode, output
