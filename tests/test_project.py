@@ -20,7 +20,9 @@ def package(root):
 
 def test_environment_yml_matches_pyproject(root, package):
     listed = yaml.safe_load((root / "environment.yml").read_text("utf-8"))["dependencies"]
-    assert listed == ["python" + package["requires-python"], *package["dependencies"], "pip", {"pip": ["-e ."]}]
+    # conda reads no markers, and the package with MathJax is left to pip.
+    wanted = [line for line in package["dependencies"] if ";" not in line and "mathjax" not in line]
+    assert listed == ["python" + package["requires-python"], *wanted, "pip", {"pip": ["-e ."]}]
 
 
 def test_constraints_pin_every_dependency(root, package):
@@ -29,7 +31,8 @@ def test_constraints_pin_every_dependency(root, package):
     extras = [line for extra in package["optional-dependencies"].values() for line in extra]
     for requirement in map(Requirement, package["dependencies"] + extras):
         versions = [version for name, version in pins if name == requirement.name]
-        assert versions and all(version in requirement.specifier for version in versions), requirement
+        holds = any if requirement.marker else all  # a bound for one platform has a pin of its own
+        assert versions and holds(version in requirement.specifier for version in versions), requirement
     assert "://" not in text
 
 

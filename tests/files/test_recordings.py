@@ -116,7 +116,7 @@ def test_kinds_of_time(read):
     assert read("timestamp,a\n1615592400,1\n1615593000,2\n").index[0] == STAMPS[0].tz_localize("UTC")
     assert read("Date,a\n44267.986111,1\n44267.993056,2\n").index[0] == STAMPS[0]
     mixed = read("t,a\n2021-10-31T02:50:00+02:00,1\n2021-10-31T02:00:00+01:00,2\n2021-10-31T01:10:00Z,3\n")
-    assert mixed.index.equals(pd.date_range("2021-10-31 00:50", periods=3, freq="10min", tz="UTC"))
+    assert mixed.index.equals(pd.date_range("2021-10-31 00:50", periods=3, freq="10min", tz="UTC", unit="us"))
     hours = [12, *range(1, 12)] * 2
     assert read("t,a\n" + "".join(f"2021-01-01 {h}:00,{n}\n" for n, h in enumerate(hours))).index.hour.tolist() == list(
         range(24)
@@ -124,7 +124,7 @@ def test_kinds_of_time(read):
 
 
 def test_a_clock_change(read):
-    times = pd.date_range("2021-10-30 22:00", periods=36, freq="10min", tz="UTC")
+    times = pd.date_range("2021-10-30 22:00", periods=36, freq="10min", tz="UTC", unit="us")
     text = "t,a\n" + "".join(f"{t:%Y-%m-%d %H:%M},{n}\n" for n, t in enumerate(times.tz_convert("Europe/Berlin")))
     with pytest.warns(wtfd.RecordingWarning, match="6 rows repeat.*timezone="):
         assert read(text).a.tolist() == [*range(18), *range(24, 36)]

@@ -44,7 +44,7 @@ def test_agrees_with_the_literal_equations(q, n, ridge):
 
 
 def test_agrees_with_cca_zoo(process):
-    peer = pytest.importorskip("cca_zoo.linear")
+    peer = pytest.importorskip("cca_zoo.linear", exc_type=ImportError)  # it fails with scikit-learn 1.10
     healthy, ridge = process(0), 1e-2
     views = stacked(healthy, healthy, ["a", "b"], 4)
     theirs = peer.RidgeCCA(5, shrinkage=ridge / (1 + ridge)).fit(list(views))
