@@ -1,98 +1,146 @@
-"""Delimited text. The first lines show how it is written; pandas reads the rest, unless it meets something odd."""
+"""Delimited text. A few lines show how it is written; pandas reads the rest, unless it meets something odd."""
 
 import csv
 import io
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import pandas as pd
 
+from wtfd_lib.files.body import new_table, table_from_rows
+from wtfd_lib.files.cells import COMMENT, Row, is_blank, is_data, text_at
 from wtfd_lib.files.encodings import as_utf8
-from wtfd_lib.files.layout import Layout, Row, find_layout, is_blank, is_data, table_from_rows
+from wtfd_lib.files.layout import SAMPLE_ROWS, Layout, find_layout
 from wtfd_lib.files.numbers import NUMBER, decimal_marks, tidy
-from wtfd_lib.files.table import Options, Table
+from wtfd_lib.files.options import Options, listed
+from wtfd_lib.files.table import Table
 
-SPACES, ALIGNED = " ", "  "  # any run of spaces or tabs; and runs of two or more, so that a cell may hold one
+SPACES = " "  # any run of spaces or tabs
+ALIGNED = "  "  # runs of two or more, so that a cell may hold one
 SEPARATORS = ("\t", ";", ",", "|", ALIGNED, SPACES)
-SAMPLE_CELLS = 480  # enough to see the layout, and few enough not to show in the time
+SEPARATOR_NAMES = {"tab": "\t", "space": SPACES}
+LONG_FILE = 1_000_000  # bytes; no preamble reaches to the middle of a longer one
+SAMPLE_BYTES = 3000  # enough to see the layout, and few enough not to show in the time
+FEWEST_SAMPLE_LINES = 16
+HEADER_LINES = 2000  # how far down a header is looked for, to support the choice of a separator
 
 
 def read_text(content: bytes, options: Options, *, as_text: bool) -> Table:
     notes: list[str] = []
     content = as_utf8(content, options.encoding, notes)
-    head = _head(content)
-    if re.match(r"\s*(<(\?xml|!doctype|html)|[\[{]\s*[\"{\[])", head, re.I):
+    if re.match(rb"\s*(<(\?xml|!doctype|html)|[\[{]\s*[\"{\[])", content, re.IGNORECASE):
         raise ValueError("this is HTML, XML or JSON, not a table")
-    separator = _separator(head)
-    sample = list(_rows(head, separator, strict=False))
-    layout = find_layout(sample)
-    cells = {tidy(cell) for _, row in sample[layout.first :] for cell in row}
-    decimal = options.decimal or _decimal_mark(cells, separator)
-    table = None
-    if layout.first < len(sample):
-        table = _quickly(content, separator, decimal or ".", layout, sample[layout.first][0] - 1, as_text)
+    later_lines = _later_lines(content, max([0, *listed(options.header)]))
+    separator = SEPARATOR_NAMES.get(options.separator or "", options.separator) or _separator(content, later_lines)
+    sample = [row.cells for row in _rows(later_lines, separator)]
+    layout = find_layout(_rows(_lines(content), separator), sample, options)
+
+    sample = [cells for cells in sample if layout.shape.fits(cells)] + [row.cells for row in layout.first_rows]
+    decimal = options.decimal or _decimal_mark({tidy(cell) for cells in sample for cell in cells}, separator)
+    table = _quickly(content, separator, decimal or ".", layout, as_text)
     if table is None or (decimal is None and _has_decimal_commas(table)):
-        table = table_from_rows(list(_rows(content.decode(), separator, strict=True)), layout)
+        table = table_from_rows(_rows(_lines(content), separator, strict=True), layout)
         if decimal is None:
-            decimal = _decimal_mark({tidy(cell) for cell in table.cells.stack().dropna()}, separator)
+            decimal = _decimal_mark({tidy(cell) for cell in set(table.cells.to_numpy().flat) if cell}, separator)
     if not content.endswith(b"\n"):
         notes.append("its last line has no line end: if the file was cut short, the last value may be too")
-    table.notes, table.decimal = notes + table.notes, decimal
+    table.notes = notes + table.notes
+    table.decimal = decimal
     return table
 
 
-def _head(content: bytes) -> str:
-    """Whole lines: all that come before the numbers, and enough of those."""
-    lines, budget = [], SAMPLE_CELLS
-    for line in islice(io.BytesIO(content), 1000):
-        lines.append(line)
-        if line.lstrip()[:1] != b"#":
-            budget -= min(len(re.findall(rb"\d[^\d.:/-]", line)), SAMPLE_CELLS // 12)
-        if budget < 0:
-            break
-    return b"".join(lines).decode()
+def _lines(content: bytes) -> Iterator[str]:
+    return map(bytes.decode, io.BytesIO(content))
 
 
-def _separator(head: str) -> str:
+def _later_lines(content: bytes, header_line: int) -> list[str]:
+    """Whole lines from among the data: a long file's middle, or a short one's end. A preamble may be of any length."""
+    end = len(content.rstrip(b"\n\t ,;")) if len(content) < LONG_FILE else len(content) // 2
+    end = content.find(b"\n", end) + 1 or len(content)
+    earliest = _start_of_line(content, header_line + 1)
+    start = end
+    count = 0
+    while start > earliest and count < SAMPLE_ROWS and (end - start < SAMPLE_BYTES or count < FEWEST_SAMPLE_LINES):
+        line_end = start
+        start = content.rfind(b"\n", 0, start - 1) + 1
+        if re.search(rb"\d", content[start:line_end]) and not content.startswith(b"#", start):
+            count += 1
+    lines = list(_lines(content[start:end]))
+    if content.count(b'"', 0, start) % 2:  # they begin inside a cell of several lines
+        closing = next((number for number, line in enumerate(lines) if line.count('"') % 2), -1)
+        lines = lines[closing + 1 :]
+    return lines
+
+
+def _start_of_line(content: bytes, line: int) -> int:
+    return sum(map(len, islice(io.BytesIO(content), line - 1)))
+
+
+class _Merit(NamedTuple):
+    cuts_cells: bool
+    share_of_data: float
+    fits_header: bool
+
+
+def _separator(content: bytes, later_lines: list[str]) -> str:
     """The one that cuts the later lines into the most cells that are numbers or times, and the same count in each."""
-    if declared := re.match(r'"?sep=(.)"?\n', head):
-        return declared[1]
-    lines = [line for line in head.split("\n") if re.search(r"\d", line) and not line.startswith("#")]
-    text = "\n".join(lines[len(lines) // 2 :][-12:])
-    names = [line for line in head.split("\n") if re.search(r"[^\W\d]{2}", line)]
-
-    def merit(separator: str) -> tuple[bool, float, bool]:
-        rows = [cells for _, cells in _rows(text, separator, strict=False)]
-        width, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
-        cells = [cell for row in rows if len(row) == width for cell in row if not is_blank(cell)]
-        fits_header = any(len(row) == width for line in names[:60] for _, row in _rows(line, separator, strict=False))
-        whole = sum(map(is_data, cells)) / max(len(cells), 1) * count / max(len(rows), 1)
-        if separator in (SPACES, ALIGNED):  # spaces also occur inside cells, so they need a header's support
-            return width > 1 and whole > 0.5 and (fits_header or not names), whole - 0.2, fits_header
-        return width > 1 and whole > 0, whole + 0.1 * fits_header, fits_header
-
-    merits = {separator: merit(separator) for separator in SEPARATORS}
+    if declared := re.match(rb'"?sep=([ -~\t])"?\n', content):
+        return declared[1].decode()
+    data = [line for line in later_lines if re.search(r"\d", line) and not line.startswith("#")]
+    data = data[len(data) // 2 :][-12:]
+    names = _lines_with_names(content)
+    merits = {separator: _merit(separator, data, names) for separator in SEPARATORS}
     best = max(merits, key=lambda separator: merits[separator])
-    single_column = not merits[best][0] or (best == "," and names and not any("," in line for line in names))
-    return "\t" if single_column else best
+    only_decimal_commas = best == "," and names and not any("," in line for line in names)
+    return best if merits[best].cuts_cells and not only_decimal_commas else "\t"
 
 
-def _rows(text: str, separator: str, *, strict: bool) -> Iterator[Row]:
+def _lines_with_names(content: bytes) -> list[str]:
+    """The last lines with words before the numbers take over."""
+    names = []
+    numbers_in_a_row = 0
+    for line in islice(_lines(content), HEADER_LINES):
+        if re.search(r"[^\W\d]{2}", line):
+            names.append(line)
+        numbers_in_a_row = numbers_in_a_row + 1 if re.match(r'[\s"]*[-+]?\d', line) else 0
+        if numbers_in_a_row > FEWEST_SAMPLE_LINES:
+            break
+    return names if len(names) < 2 * SAMPLE_ROWS else names[:SAMPLE_ROWS] + names[-SAMPLE_ROWS:]
+
+
+def _merit(separator: str, data: list[str], names: list[str]) -> _Merit:
+    rows = [row.cells for row in _rows(data, separator)]
+    width, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
+    if width < 2:
+        return _Merit(False, 0.0, False)
+    cells = [cell for row in rows if len(row) == width for cell in row if not is_blank(cell)]
+    share = sum(map(is_data, cells)) / len(cells) * count / len(rows)
+    fits_header = any(len(row.cells) == width for line in names for row in _rows([line], separator))
+    if separator in (SPACES, ALIGNED):  # spaces also occur inside cells, so they need a header's support
+        return _Merit(share > 0.5 and (fits_header or not names), share - 0.2, fits_header)
+    return _Merit(share > 0 or (fits_header and count == len(rows)), share + (0.1 if fits_header else 0), fits_header)
+
+
+def _rows(lines: Iterable[str], separator: str, *, strict: bool = False) -> Iterator[Row]:
+    """Those that are not blank."""
     if separator in (SPACES, ALIGNED):
         # A date and its time of day stay one cell.
         cell = r'"[^"]*"|\S+(?: \S+)*' if separator == ALIGNED else r'"[^"]*"|\d+[-/.]\d+[-/.]\d+ \d+:\S+|\S+'
-        for number, line in enumerate(text.split("\n"), start=1):
-            if cells := [found.strip('"') for found in re.findall(cell, re.sub(r"^# ", "#", line))]:
-                yield number, cells
+        for number, line in enumerate(lines, start=1):
+            cells = [found.strip('"') for found in re.findall(cell, re.sub(r"^# ", "#", line))]
+            if not all(map(is_blank, cells)):
+                yield Row(number, cells)
         return
-    reader, start = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict), 1
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    start = 1
     try:
         for cells in reader:
             if not all(map(is_blank, cells)):
-                yield start, cells
+                yield Row(start, cells)
             start = reader.line_num + 1
     except csv.Error as error:
         if strict:
@@ -117,14 +165,13 @@ def _has_decimal_commas(table: Table) -> bool:
     return any("," in cell and NUMBER[","].fullmatch(tidy(cell)) for text in texts for cell in map(str, text.unique()))
 
 
-def _quickly(content: bytes, separator: str, decimal: str, layout: Layout, skip: int, as_text: bool) -> Table | None:
+def _quickly(content: bytes, separator: str, decimal: str, layout: Layout, as_text: bool) -> Table | None:
     """None if the rows are not plainly regular."""
-    start = 0
-    for _ in range(skip):
-        start = content.index(b"\n", start) + 1
-    if separator == ALIGNED or decimal == separator:
+    if separator == ALIGNED or decimal == separator or not separator.isascii():
         return None
-    stream = io.BytesIO(content)
+    start = _start_of_line(content, layout.first_line)
+    end, footers = _end_of_data(content, start, separator, layout)
+    stream = io.BytesIO(content[:end])
     stream.seek(start)
     try:
         with warnings.catch_warnings(action="error"):
@@ -135,26 +182,55 @@ def _quickly(content: bytes, separator: str, decimal: str, layout: Layout, skip:
                 decimal=decimal,
                 dtype=str if as_text else None,
                 skipinitialspace=True,
+                skip_blank_lines=False,  # so that a row's number gives its line
                 keep_default_na=False,
                 na_values=["", "NaN", "nan"],
                 low_memory=False,
             )
-    except (ValueError, OverflowError, Warning):
+    except (ValueError, OverflowError, Warning) as error:
+        if "out of memory" in str(error):
+            raise MemoryError from None
         return None
-    lines = content.count(b"\n", start) + (not content.endswith(b"\n"))
+    lines = content.count(b"\n", start, end - 1) + 1
     if cells.shape != (lines, len(layout.names)) or _has_other_rows(cells, layout):
         return None
-    # pandas fills a short row with NaN, so where the last column has any, count the separators.
-    if cells.iloc[:, -1].isna().any() and content.count(separator.encode(), start) != lines * (cells.shape[1] - 1):
-        return None
+    if cells.iloc[:, -1].isna().any():  # pandas fills a short row with NaN, and so it does a blank line
+        blank = cells.isna().all(axis=1)
+        empty_lines = len(re.compile(rb"\n *(?=\n)").findall(content, start, end)) if blank.any() else 0
+        if separator == SPACES:
+            is_regular = cells.iloc[:, -1].isna().sum() == empty_lines
+        else:
+            is_regular = content.count(separator.encode(), start, end) == (lines - empty_lines) * (cells.shape[1] - 1)
+        if not is_regular:
+            return None
+        cells = cells.loc[~blank] if blank.any() else cells
     cells.columns = layout.names
-    return Table(cells, dict(layout.units), list(layout.notes), place=lambda row: f"line {skip + row + 1}")
+    return new_table(cells, layout, footers, lambda row: f"line {layout.first_line + row}")
+
+
+def _end_of_data(content: bytes, start: int, separator: str, layout: Layout) -> tuple[int, list[int]]:
+    """Where the blank lines and footers at the end begin, and the footers' lines."""
+    end = len(content)
+    footers: list[int] = []
+    while (line_start := content.rfind(b"\n", 0, end - 1) + 1) > start and len(footers) < SAMPLE_ROWS:
+        row = next(_rows([content[line_start:end].decode()], separator), None)
+        if row and not layout.shape.is_footer(row.cells):
+            break
+        if row:
+            footers.append(content.count(b"\n", 0, line_start) + 1)
+        end = line_start
+    return end, footers
 
 
 def _has_other_rows(cells: pd.DataFrame, layout: Layout) -> bool:
-    """A footer, a comment, or the header again."""
+    """A comment, or a header."""
     first = cells[0]
-    if first.dtype.kind in "fiub":
+    if first.dtype.kind not in "fiub" and first.astype("string").str.startswith(COMMENT, na=False).any():
+        return True
+    key = cells[min(layout.shape.key, cells.shape[1] - 1)]
+    if key.dtype.kind in "fiub":
         return False
-    ends = [is_data(cell) for cell in first.iloc[[0, -1]].fillna("")]
-    return ends[0] != ends[1] or bool(first.str.startswith(("#", *layout.header[:1]), na=False).any())
+    key = key.dropna().astype("string")
+    odd = key[~key.str[:1].str.isdecimal()]
+    headers = {text_at(row.cells, layout.shape.key) for row in layout.above}
+    return bool(odd.isin(headers).any() or not odd.str.contains(r"\d").all())

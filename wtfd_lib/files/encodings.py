@@ -29,6 +29,16 @@ def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
     return content
 
 
+def is_wide_text(content: bytes, encoding: str | None) -> bool:
+    """Whether it is text in UTF-16 or UTF-32, whose zero bytes would otherwise mark it as binary."""
+    encoding = encoding or _marked_encoding(content)
+    try:
+        head = content[:2000].decode(encoding or "ascii", errors="replace")
+    except LookupError:
+        raise ValueError(f"encoding={encoding!r} is not known") from None
+    return "\0" not in head[:100] and all(letter.isprintable() or letter.isspace() for letter in head[1:100])
+
+
 def _first_control(content: bytes) -> int:
     found = re.search(rb"[\x01-\x08\x0e-\x19]", content[:10_000])
     return found.start() if found else -1
@@ -51,7 +61,8 @@ def _decode(content: bytes, encoding: str) -> str:
         raise ValueError(f"line {line} is not {encoding} text: give encoding=, unless the file is damaged") from None
 
 
-def _detect(content: bytes, notes: list[str]) -> str:
+def _marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or a zero in every other byte."""
     for mark, encoding in BOMS.items():
         if content.startswith(mark):
             return encoding
@@ -59,6 +70,12 @@ def _detect(content: bytes, notes: list[str]) -> str:
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if head[offset::2].count(0) > 0.3 * len(head) > 10 * head[1 - offset :: 2].count(0):
             return encoding
+    return None
+
+
+def _detect(content: bytes, notes: list[str]) -> str:
+    if marked := _marked_encoding(content):
+        return marked
     try:
         codecs.getincrementaldecoder("utf-8")().decode(content)  # forgives a cut in the last character
         return "utf-8"

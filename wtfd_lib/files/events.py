@@ -1,123 +1,158 @@
-"""Reading a log of alarms or failures."""
+"""Reading a log of alarms or failures, in the steps that the package's docstring lists."""
 
-import re
 from collections.abc import Sequence
-from os import PathLike
 
 import pandas as pd
 
-from wtfd_lib.checks import check_choice
-from wtfd_lib.files import columns
-from wtfd_lib.files.formats import naming, read_table, report
-from wtfd_lib.files.numbers import to_numbers
-from wtfd_lib.files.table import LARGEST_FILE, Options, Table, some, unique_names
-
-START = re.compile(r"start|begin|\bon\b|\bfrom\b|\bvon\b|anfang|d[eé]but|inicio|开始|发生", re.I)
-END = re.compile(r"\bend|end\b|stop|\boff\b|\bto\b|\bbis\b|\bfin|reset|clear|结束|复位", re.I)
+from wtfd_lib.files import series
+from wtfd_lib.files.event_spans import read_spans
+from wtfd_lib.files.event_times import find_event_columns
+from wtfd_lib.files.formats import naming, read_tables, report, within
+from wtfd_lib.files.joining import Paths, Piece, check_same_time, files_of, joint_account
+from wtfd_lib.files.options import LARGEST_FILE, Names, Off, Options, listed
+from wtfd_lib.files.table import Table, unique_names
+from wtfd_lib.files.time_columns import quiet_numbers
 
 
 def read_events(
-    path: str | PathLike[str],
+    path: Paths,
     *,
-    turbine: str | int | None = None,
-    start: str | Sequence[str] | None = None,
-    end: str | Sequence[str] | None = None,
-    dayfirst: bool | None = None,
-    timezone: str | None = None,
-    decimal: str | None = None,
+    part: Names | None = None,
     encoding: str | None = None,
-    part: str | None = None,
+    separator: str | None = None,
     max_bytes: int = LARGEST_FILE,
+    header: int | Sequence[int] | None = None,
+    units_line: int | None = None,
+    start: Names | None = None,
+    end: Names | Off | None = None,
+    duration: str | None = None,
+    turbine: str | int | None = None,
+    turbine_column: str | Off | None = None,
+    skip_columns: Names = (),
+    decimal: str | None = None,
+    missing: Names = (),
+    dayfirst: bool | None = None,
+    time_format: str | None = None,
+    time_unit: str | None = None,
+    duration_unit: str | None = None,
+    timezone: str | None = None,
 ) -> pd.DataFrame:
-    """`start`, `end` (missing where the log gives none) and the log's other columns, oldest event first.
+    """Read a log of alarms or failures, for `score` to take as ground truth.
 
-    The times are found by their contents, so the header may be in any language; `start` and `end` name them if that
-    fails. `turbine` keeps one turbine's events. Formats and other options are as in `read_recording`.
+    The times are found by their contents, so the header may be in any language. Where they are in doubt, a ValueError
+    names the option that settles it. The formats, and the parameters that are not below, are `read_recording`'s.
+
+    Parameters
+    ----------
+    start, end
+        The column of each, or its date's and its time of day's. An end that is only a time of day is the first such
+        time after the start. `end=False` reads the log without ends.
+    duration, duration_unit
+        The column that gives the ends if `end` does not, and the unit of its numbers: "s", "min", "h" or "d". For
+        durations such as 01:30, it is the unit of the first number.
+    turbine
+        Keep one turbine's events. Otherwise all are kept.
+
+    Returns
+    -------
+    DataFrame
+        `start`, `end` (missing where the log gives none) and the log's other columns, oldest event first. Its `attrs`
+        have "notes", "roles" and "rows" as from `read_recording`, and "turbine_column".
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import wtfd_lib as wtfd
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     log = pathlib.Path(folder, "log.csv")
+    ...     _ = log.write_text("Start,Duration (min),Text\\n2021-03-01 10:00,45,Fan fault\\n")
+    ...     print(wtfd.read_events(log).end[0])
+    2021-03-01 10:45:00
     """
-    check_choice("decimal", decimal, (None, ".", ","))
-    check_choice("dayfirst", dayfirst, (None, True, False))
-    options = Options(
-        dayfirst=dayfirst, decimal=decimal, encoding=encoding, timezone=timezone, part=part, max_bytes=max_bytes
-    )
-    with naming(path) as file:
-        table = read_table(file, options, as_text=True)
-        table.cells = table.cells.dropna(how="all")
-        if table.cells.empty:
-            raise ValueError("it has a header but no rows")
-        first, last = _start_and_end(table, options, start, end)
-        if first.values.isna().any():
-            raise ValueError(f"{table.place(first.values.isna().idxmax())} has no start in {first.names[0]!r}")
-        ends = last.values if last and last.values.count() else first.values.where(first.values.isna())
-        if ends.dtype != first.values.dtype:
-            raise ValueError("the starts and the ends are different kinds of time: only one has a date, or an offset")
-        if (backwards := ends < first.values).any():
-            table.notes.append(
-                f"{backwards.sum()} events end before they start, so their ends count as missing; "
-                f"the first is {table.place(backwards.idxmax())}"
-            )
-        name = columns.named_turbine_column(table)
-        if turbine is not None and name is None:
-            raise ValueError(f"turbine={turbine!r} was given, but no column is named as a turbine's")
-        others = table.cells.drop(columns=first.names + (last.names if last else []))
-        others = others.loc[:, [not key.startswith("column ") or others[key].notna().any() for key in others.columns]]
-        events = pd.concat(
-            [first.values, ends.mask(backwards), *(_typed(others[key], table) for key in others)], axis=1
-        )
-        events.columns = unique_names(["start", "end", *others.columns], table.notes)
-        if turbine is not None:
-            events = events.loc[columns.rows_of(table.cells[name], turbine)]
+    options = Options(**{name: value for name, value in locals().items() if name != "path"})
+    files = files_of(path)
+    pieces = []
+    for given in files:
+        with naming(given) as file:
+            for member, table in read_tables(file, options, as_text=True).items():
+                with within(member):
+                    source = f"{file.name} {member}".strip() if len(files) > 1 else member
+                    pieces.append(_read_piece(source, table, options))
+    with naming(files[0], others=len(files) - 1):
+        account = joint_account(pieces)
+        check_same_time(pieces, [piece.frame["start"] for piece in pieces])
+        events = _joined(pieces, account)
     events = events.sort_values("start", kind="stable", ignore_index=True)
-    events.attrs = {"notes": table.notes, "turbine_column": name}
-    report(file, table.notes)
+    turbines = next((name for name, role in account.roles.items() if role == "turbine"), None)
+    events.attrs = {**account.account(), "turbine_column": turbines}
+    report(files, account.notes)
     return events
 
 
-def _start_and_end(
-    table: Table, options: Options, start: str | Sequence[str] | None, end: str | Sequence[str] | None
-) -> tuple[columns.TimeColumn, columns.TimeColumn | None]:
-    def named(names: str | Sequence[str]) -> columns.TimeColumn:
-        return columns.read_time(table, [names] if isinstance(names, str) else list(names), options)
+def _read_piece(source: str, table: Table, options: Options) -> Piece:
+    table.require(listed(options.skip_columns), "skip_columns")
+    table.set_aside(listed(options.skip_columns), "skipped")
+    filled = table.cells.notna().any(axis=1)
+    table.count_out((~filled).sum(), "empty")
+    table.cells = table.cells.loc[filled]
+    if table.cells.empty:
+        raise ValueError("it has a header but no rows")
 
-    def matching(pattern: re.Pattern, names: list) -> list:
-        return [name for name in names if pattern.search(columns.words(re.sub("(?<=[a-z])(?=[A-Z])", " ", str(name))))]
-
-    if start is not None:
-        return named(start), None if end is None else named(end)
-    found = columns.time_columns(table, options, together=True)
-    every = list(table.cells.columns)
-    if not found and matching(START, every):  # in seconds
-        found = [named(name) for name in matching(START, every)[:1] + matching(END, every)[:1]]
-    if not found:
-        raise ValueError(f"no column holds dates or times; name one with start=. It has {some(every, 40)}")
-    if end is not None:
-        return next((column for column in found if column.names != named(end).names), found[0]), named(end)
-    starts, ends = ([column for column in found if matching(pattern, column.names)] for pattern in (START, END))
-    if len(found) == 1:  # its end column may be empty throughout
-        empty = [name for name in matching(END, every) if name not in found[0].names and table.cells[name].isna().all()]
-        return found[0], named(empty[0]) if empty else None
-    if len(starts) == len(ends) == 1 and starts[0] is not ends[0]:
-        return starts[0], ends[0]
-    if len(found) > 2:
-        raise ValueError(
-            f"name the start and the end with start= and end=; these are times: {some(c.names[0] for c in found)}"
+    spans = read_spans(table, find_event_columns(table, options), options)
+    timeless = spans["start"].isna()
+    if timeless.any():
+        place = table.place(timeless.idxmax())
+        if timeless.mean() > 0.5:
+            raise ValueError(f"{place} has no start, nor have most others; start= names another column")
+        table.note(
+            f"{timeless.sum()} rows have no start, like a total or a footer, and were left out; the first is {place}"
         )
-    a, b = found
-    if a.values.dtype != b.values.dtype:  # such as local time beside UTC
-        return a, None
-    return (b, a) if (a.values > b.values).sum() > (a.values < b.values).sum() else (a, b)
+        table.count_out(timeless.sum(), "no time")
+        table.cells = table.cells.loc[~timeless]
+    unnamed = [name for name in table.cells.columns if name.startswith("column ")]
+    table.set_aside([name for name in unnamed if table.cells[name].isna().all()], "empty")
+
+    others = pd.DataFrame({name: _typed(table, name) for name in table.cells.columns}, table.cells.index)
+    _keep_turbine(table, options)
+    events = pd.concat([spans.loc[table.cells.index], others.loc[table.cells.index]], axis=1)
+    events.columns = unique_names(events.columns, table.notes)
+    return Piece(source, events, table, "")
 
 
-def _typed(column: pd.Series, table: Table) -> pd.Series:
+def _keep_turbine(table: Table, options: Options) -> None:
+    name = series.named_turbine_column(table, options)
+    if options.turbine is not None:
+        name = name or series.column_holding(table, options.turbine)
+        if name is None:
+            raise ValueError(
+                f"turbine={options.turbine!r} was given, but no column is named as a turbine's; give turbine_column="
+            )
+        series.keep_turbine(table, name, options.turbine)
+    if name is not None:
+        table.roles[name] = "turbine"
+
+
+def _typed(table: Table, name: str) -> pd.Series:
     """Numbers where the whole column is, and otherwise its text. A code such as 007 is text."""
+    column = table.cells[name]
     if column.dtype.kind in "mMb":
         return column
     text = column.dropna().astype(str).str.strip()
     if len(text) and text.str.fullmatch(r"[-+−]?(?!0\d)[\d.,]*\d([eE][-+]?\d+)?").all():
-        try:
-            parsed = to_numbers(column, table.decimal, table.place, [])
-        except ValueError:
-            parsed = None
-        if parsed is not None and abs(pd.Series(parsed[0])).max() < 2**53:
-            numbers = pd.Series(parsed[0], column.index)
+        numbers = quiet_numbers(table, name)
+        if numbers.count() == len(text) and numbers.abs().max() < 2**53:
             return numbers.astype("int64") if (numbers % 1 == 0).all() else numbers
     return text.reindex(column.index)
+
+
+def _joined(pieces: list[Piece], account: Table) -> pd.DataFrame:
+    """An event that spans the turn of a month may be in both months' files."""
+    if len(pieces) == 1:
+        return pieces[0].frame
+    events = pd.concat([piece.frame for piece in pieces], ignore_index=True)
+    first_in_piece = pd.concat([~piece.frame.duplicated() for piece in pieces], ignore_index=True)
+    again = events.duplicated() & first_in_piece
+    if again.any():
+        account.note(f"{again.sum()} events are in more than one of them, and were kept once")
+        account.count_out(again.sum(), "repeated event")
+    return events.loc[~again]

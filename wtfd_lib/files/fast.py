@@ -6,6 +6,8 @@ import struct
 import numpy as np
 import pandas as pd
 
+from wtfd_lib.files.table import Table, some, unique_names
+
 WITH_TIME, WITHOUT_TIME, UNPACKED, WITH_NAME_LENGTH = 1, 2, 3, 4  # the format ids
 
 
@@ -48,20 +50,30 @@ def read_outb(content: bytes) -> tuple[list[str], list[str], np.ndarray]:
     stored = cursor.array("<f8" if format_id == UNPACKED else "<i2", rows * channels, f"{rows} rows")
     if cursor.place != len(content):
         raise ValueError(f"the header is damaged: {len(content) - cursor.place} bytes follow its {rows} rows")
-    if not (np.isfinite(scales).all() and np.isfinite(offsets).all() and scales.all()):
-        raise ValueError("the header is damaged: a channel's scale is zero or not a number")
     if not (first if format_id == WITH_TIME else second) > 0 and rows > 1:
         raise ValueError("the header is damaged: time does not advance")
 
     values = np.empty((rows, channels + 1))
-    values[:, 1:] = stored.reshape(rows, channels)
-    if packing:
-        values[:, 1:] -= offsets
-        values[:, 1:] /= scales
-    with np.errstate(over="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):
+        values[:, 1:] = stored.reshape(rows, channels)
+        if packing:
+            # OpenFAST scales each channel by its range, so one NaN or infinity in it leaves no usable scale.
+            usable = np.isfinite(scales) & np.isfinite(offsets) & (scales != 0)
+            values[:, 1:] -= offsets
+            values[:, 1:] /= np.where(usable, scales, np.nan)
         time = (ticks - second) / first if format_id == WITH_TIME else first + second * np.arange(rows)
         values[:, 0] = time.round(9)  # so that 0.07 is the 0.07 that people type
     return words[: channels + 1], [unit.strip("()") for unit in words[channels + 1 :]], values
+
+
+def outb_table(content: bytes) -> Table:
+    names, units, values = read_outb(content)
+    table = Table(pd.DataFrame(values, copy=False), simulated=True)
+    table.cells.columns = unique_names(names, table.notes)
+    table.units = dict(zip(table.cells.columns, units, strict=True))
+    if len(values) and (lost := table.cells.columns[np.isnan(values).all(axis=0)].tolist()):
+        table.note(f"missing throughout, as the simulator wrote no usable scale or values for them: {some(lost)}")
+    return table
 
 
 # Our name: OpenFAST's name, and the unit in which it writes it.

@@ -1,7 +1,8 @@
-"""From a path to a Table: unpack it, tell its format from its first bytes, and hand it to that format's reader."""
+"""Step 1, from a path to tables: unpack it, tell its format from its first bytes, and call that format's reader."""
 
 import gzip
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -10,40 +11,50 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-import pandas as pd
+from wtfd_lib.files import delimited, encodings, fast, foreign, matlab, parquet, workbooks
+from wtfd_lib.files.options import Options
+from wtfd_lib.files.table import Table, check_size, choose_parts
 
-from wtfd_lib.files import delimited, fast, matlab, sheets
-from wtfd_lib.files.table import Options, Table, check_size, choose_part, unique_names
-
-OTHER_KINDS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook or another Office file; save it as .xlsx or CSV",
-    b"%PDF": "a PDF",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"\x89HDF": "an HDF5 file that MATLAB did not write",
-    b"BZh9": "packed with bzip2; unpack it first",
-    b"\xfd7zXZ": "packed with xz; unpack it first",
-    b"7z\xbc\xaf": "packed with 7-Zip; unpack it first",
-    b"version https://git-lfs": "a Git LFS pointer, not the file itself",
-}
+DEEPEST_PACKING = 3  # such as a workbook in a zip archive in a gzip file
+FAST_FORMAT_IDS = (b"\x01\0", b"\x02\0", b"\x03\0", b"\x04\0")
+# How the parsers under pandas, openpyxl and pyarrow put it, when they raise no MemoryError.
+NO_MEMORY = re.compile(r"out of memory|bad_alloc|alloc of size|allocate memory|failed to map segment", re.IGNORECASE)
 
 
 class RecordingWarning(UserWarning):
     """The reader changed something or left it out, and says what."""
 
 
+class OutOfMemoryError(MemoryError, ValueError):
+    """The file may be sound, but it does not fit. It is a ValueError too, as is every other refusal of a file."""
+
+
 @contextmanager
-def naming(path: str | PathLike[str]) -> Iterator[Path]:
-    """Puts the file's name before every error."""
+def naming(path: str | PathLike[str], *, others: int = 0) -> Iterator[Path]:
+    """Puts the file's name before every error. `others` counts the files that are being joined to it."""
     file = Path(path).expanduser()
+    name = f"{file} and {others} more" if others else str(file)
     if not file.exists():
         raise FileNotFoundError(f"{file}: no such file")
     try:
         if not file.is_file():
             raise ValueError("this is a folder or a device, not a file")
         yield file
+    except MemoryError:
+        raise OutOfMemoryError(f"{name}: memory ran out while reading it; split it, or free some memory") from None
     except ValueError as error:
-        raise ValueError(f"{file}: {error}") from None
+        raise ValueError(f"{name}: {error}") from None
+
+
+@contextmanager
+def within(part: str) -> Iterator[None]:
+    """Puts the name of a sheet or member, if there is one, before every error."""
+    try:
+        yield
+    except ValueError as error:
+        if not part or isinstance(error, MemoryError):
+            raise
+        raise ValueError(f"{part}: {error}") from None
 
 
 @contextmanager
@@ -52,6 +63,8 @@ def damage(kind: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
+        if isinstance(error, MemoryError) or NO_MEMORY.search(str(error)):
+            raise MemoryError from None
         raised_at = error.__traceback__
         while raised_at and raised_at.tb_next:
             raised_at = raised_at.tb_next
@@ -60,29 +73,48 @@ def damage(kind: str) -> Iterator[None]:
         raise ValueError(f"this {kind} is cut short or damaged ({str(error)[:200] or type(error).__name__})") from None
 
 
-def report(file: Path, notes: list[str]) -> None:
+def report(files: list[Path], notes: list[str]) -> None:
+    source = files[0].name if len(files) == 1 else f"{len(files)} files"
     for note in notes:
-        warnings.warn(f"{file.name}: {note}", RecordingWarning, stacklevel=3)
+        warnings.warn(f"{source}: {note}", RecordingWarning, stacklevel=3)
 
 
-def read_table(file: Path, options: Options, *, as_text: bool = False) -> Table:
-    """`as_text` leaves a text file's cells as they are written."""
+def read_tables(file: Path, options: Options, *, as_text: bool = False) -> dict[str, Table]:
+    """The file's table under the name "", or several under the names of their sheets or members.
+
+    `as_text` leaves a text file's cells as they are written.
+    """
     check_size(file.stat().st_size, options)
-    content, name = file.read_bytes(), file.name.lower()
-    for _ in range(3):
-        if content.startswith(b"\x1f\x8b"):
-            with damage("gzip file"):
-                check_size(_gzip_size(content, options), options)
-                content, name = gzip.decompress(content), name.removesuffix(".gz")
-        elif content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            with damage("zip archive or workbook"), zipfile.ZipFile(io.BytesIO(content)) as archive:
-                if "xl/workbook.xml" in archive.namelist():
-                    check_size(sum(member.file_size for member in archive.infolist()), options)
-                    return sheets.read_workbook(content, options)
-                name = choose_part("member", [n for n in archive.namelist() if _holds_data(n)], options)
-                check_size(archive.getinfo(name).file_size, options)
-                content, name, options = archive.read(name), name.lower(), replace(options, part=None)
-    return _read_unpacked(content, name, options, as_text)
+    tables = _unpack(file.read_bytes(), file.name.lower(), options, as_text, DEEPEST_PACKING)
+    return tables if len(tables) > 1 else {"": next(iter(tables.values()))}
+
+
+def _unpack(content: bytes, name: str, options: Options, as_text: bool, depth: int) -> dict[str, Table]:
+    if depth and content.startswith(b"\x1f\x8b"):
+        with damage("gzip file"):
+            check_size(_gzip_size(content, options), options)
+            content = gzip.decompress(content)
+        return _unpack(content, name.removesuffix(".gz"), options, as_text, depth - 1)
+    if not (depth and content.startswith((b"PK\x03\x04", b"PK\x05\x06"))):
+        return _read_unpacked(content, name, options, as_text)
+
+    with damage("zip archive or workbook"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if "xl/workbook.xml" in archive.namelist():
+            workbooks.check_workbook_size(archive, options)
+            return workbooks.read_workbook(content, options)
+        foreign.refuse_by_members(archive.namelist())
+        chosen = choose_parts("member", [member for member in archive.namelist() if _holds_data(member)], options)
+        check_size(sum(archive.getinfo(member).file_size for member in chosen), options)
+        members = {member: archive.read(member) for member in chosen}
+    tables = {}
+    for member, packed in members.items():
+        with within(member if len(members) > 1 else ""):
+            (tables[member],) = _unpack(
+                packed, member.lower(), replace(options, part=None), as_text, depth - 1
+            ).values()
+        if len(members) > 1:  # each may be packed again, and they share the limit
+            check_size(sum(table.cells.memory_usage().sum() for table in tables.values()), options)
+    return tables
 
 
 def _gzip_size(content: bytes, options: Options) -> int:
@@ -99,22 +131,25 @@ def _holds_data(member: str) -> bool:
     return bool(name) and not (member.startswith("__MACOSX") or name.startswith((".", "readme", "license", "licence")))
 
 
-def _read_unpacked(content: bytes, name: str, options: Options, as_text: bool) -> Table:
+def _read_unpacked(content: bytes, name: str, options: Options, as_text: bool) -> dict[str, Table]:
     if not content:
         raise ValueError("the file is empty")
-    for start, kind in OTHER_KINDS.items():
-        if content.startswith(start):
-            raise ValueError(f"this is {kind}")
+    foreign.refuse_by_content(content)
     if content.startswith(b"PAR1"):
         with damage("Parquet file"):
-            return sheets.read_parquet(content, options)
+            return {"": parquet.read_parquet(content, options)}
     if (content.startswith(b"MATLAB") and b"MAT-file" in content[:32]) or name.endswith(".mat"):
         with damage("MAT-file"):
             return matlab.read_mat(content, options)
-    if name.endswith(".outb") or content[:2] in (b"\x01\0", b"\x02\0", b"\x03\0", b"\x04\0"):
-        names, units, values = fast.read_outb(content)
-        table = Table(pd.DataFrame(values, copy=False))
-        table.cells.columns = unique_names(names, table.notes)
-        table.units = dict(zip(table.cells.columns, units, strict=True))
-        return table
-    return delimited.read_text(content, options, as_text=as_text)
+    if name.endswith(".outb"):
+        return {"": fast.outb_table(content)}
+    if content.startswith(FAST_FORMAT_IDS):
+        try:
+            return {"": fast.outb_table(content)}
+        except ValueError:  # any binary file may begin with a small number
+            raise foreign.binary_error(name) from None
+    if foreign.is_binary(content) and not encodings.is_wide_text(content, options.encoding):
+        raise foreign.binary_error(name)
+    table = delimited.read_text(content, options, as_text=as_text)
+    table.simulated = name.endswith(".out") or b"predictions were generated by" in content[:500].lower()
+    return {"": table}

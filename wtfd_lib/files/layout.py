@@ -1,148 +1,164 @@
-"""Finding the header, the units and the data among a file's rows."""
+"""Step 2: where a file's data begin, and what the rows above them say about the columns."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
+from wtfd_lib.files.cells import Row, is_blank, is_comment, is_data, text_at
+from wtfd_lib.files.header import Header, find_header, is_units, join_names
+from wtfd_lib.files.options import Options, listed
+from wtfd_lib.files.shape import Shape, shape_of
+from wtfd_lib.files.table import unique_names
 
-from wtfd_lib.files.numbers import MISSING, WITH_UNIT, is_number, tidy
-from wtfd_lib.files.table import Table, unique_names
-from wtfd_lib.files.times import looks_like_time
-
-Row = tuple[int, list[Any]]  # line number and cells
-COMMENT = ("#", "//", "%", "!")
-UNIT = re.compile(
-    r"[(\[].*[)\]]|-|%|(deg ?|°|º)[CF]?|[kMm]?(W|Wh|VA|var|varh|V|A|N|N[-· .]?m|Hz|Pa|m|s|g|K)"
-    r"|hPa|m?bar|rpm|rad|sec|min|h"
-    r"|\w{1,4}/\w{1,3}(\^?[23²³])?|degrees?|grad|celsius|p\.?u\.?|utc|ts|avg|smp|std|max|(yyyy|dd|hh)\W.*",
-    re.I,
-)
-SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|average|mean|avg|min|max|count|end|合计)\b.*", re.I)
+SAMPLE_ROWS = 60  # enough to outweigh a footer
+ROWS_PAST_HEADER = 12  # after so many rows of data, a header is no longer expected
 
 
 @dataclass(frozen=True)
 class Layout:
-    header: list[Any]
     names: list[str]
-    units: dict
-    first: int  # the first data row's place among the rows
+    units: dict[str, str]
+    groups: dict[str, str]
+    shape: Shape
+    above: list[Row]  # the titles, the header and the units
+    first_rows: list[Row]  # of the data
     notes: list[str]
+    word: str  # "line" in text, "row" in a workbook
+
+    @property
+    def first_line(self) -> int:
+        return self.first_rows[0].line
 
 
-def is_blank(cell: Any) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip())
-
-
-def is_data(cell: Any) -> bool:
-    if not isinstance(cell, str):
-        return cell is not None
-    if cell.lstrip("-").replace(".", "", 1).isdecimal():
-        return True
-    text = tidy(cell)
-    return (
-        is_number(text) or looks_like_time(text) or bool((found := WITH_UNIT.fullmatch(text)) and is_number(found[1]))
-    )
-
-
-def _is_text(cell: Any) -> bool:
-    return isinstance(cell, str) and cell.strip().lower() not in MISSING and not is_data(cell)
-
-
-def _is_comment(cells: list[Any]) -> bool:
-    return isinstance(cells[0], str) and cells[0].lstrip().startswith(COMMENT) and not cells[0].startswith("#N/A")
-
-
-def _is_units(cells: list[Any]) -> bool:
-    filled = [str(cell).strip().lstrip("# ") for cell in cells if not is_blank(cell)]
-    return not any(map(is_data, filled)) and 2 * sum(bool(UNIT.fullmatch(cell)) for cell in filled) >= len(filled)
-
-
-def find_layout(rows: Sequence[Row]) -> Layout:
-    """From the first few hundred rows that are not blank. The data's own columns show what a header must look like."""
-    cells = [row for _, row in rows]
-    samples = [row for row in cells if not _is_comment(row) and any(map(is_data, row))]
-    samples = samples[len(samples) // 2 :]
-    if not samples:
-        raise ValueError("it has no rows of data" if cells else "the file is empty")
-    width = Counter(map(len, samples)).most_common(1)[0][0]
-    columns = list(zip(*(row for row in samples if len(row) == width), strict=True))
-    used = [n for n, column in enumerate(columns) if not all(map(is_blank, column))]
-    valued = [n for n in used if sum(map(is_data, columns[n])) >= max(sum(map(_is_text, columns[n])), 1)] or used
-
-    def names_columns(row: list[Any]) -> bool:
-        picked = [row[n] if n < len(row) else None for n in valued]
-        filled = sum(not is_blank(row[n]) for n in used if n < len(row))
-        if any(isinstance(cell, str) and looks_like_time(cell.strip()) for cell in picked):
-            return False
-        text = [isinstance(cell, str) and not is_blank(cell) and (_is_text(cell) or cell == "-") for cell in picked]
-        return filled >= max(0.5 * len(used), min(len(used), 2) - is_blank(row[0])) and (
-            text[0] or 2 * sum(text) >= len(text)
-        )
-
-    def holds_data(row: list[Any]) -> bool:
-        return not _is_comment(row) and not names_columns(row) and any(is_data(row[n]) for n in valued if n < len(row))
+def find_layout(rows: Iterable[Row], sample: list[list[Any]], options: Options, *, word: str = "line") -> Layout:
+    """`rows` are those that are not blank, and are read only as far as needed. `sample` has some of the later ones."""
+    shape = shape_of(sample)
+    given = listed(options.header)
+    top = _top(rows, shape, max([0, *given, options.units_line or 0]))
+    if not top:
+        raise ValueError("the file is empty")
+    if not given and text_at(top[0].cells, 0) == "TOA5":  # Campbell's loggers: names, units, then statistics
+        given = [top[0].line + 1]
 
     notes: list[str] = []
-    named = next(
-        (n for n, row in enumerate(cells) if names_columns(row) and not (_is_comment(row) and len(row) != width)), None
-    )
-    if named is None or sum(holds_data(row) and len(row) == width for row in cells[:named]) > max(
-        len(cells) - named, 2
-    ):
-        first = next((n for n, row in enumerate(cells) if holds_data(row) and len(row) == width), 0)
-        notes.append("it has no header, so the columns were numbered")
-        return Layout([], unique_names([""] * width, notes), {}, first, notes)
-    above: list[int] = []
-    first = len(cells)
-    for n in range(named, len(cells)):
-        # A header may have numbers for names. But after one that has none, such a row is data with a bad cell.
-        numbers = 2 * sum(is_data(cells[n][m]) for m in valued if m < len(cells[n])) >= len(valued)
-        settled = any(not (_is_comment(cells[m]) or any(map(is_data, cells[m]))) for m in above)
-        if n > named and (holds_data(cells[n]) or (numbers and settled and not _is_comment(cells[n]))):
-            first = n
-            break
-        above += [n] * names_columns(cells[n])
-    plain = [n for n in above if not _is_comment(cells[n])] or above
-    chosen = next((n for n in reversed(plain) if not _is_units(cells[n])), plain[0])
-    header = ["" if cell is None else str(cell) for cell in cells[chosen]]
-    # Greenbyte starts its header with "# ". A lone "#" is the name of a column.
-    names = [re.sub(r"^\s*(#|//)\s*(?=\S)", "", header[0]), *header[1:]]
-    while len(names) > width and is_blank(names[-1]):
-        names.pop()
-    names += [""] * (width - len(names)) * (max(used) < len(names))
+    if any(given):
+        header = _given_header(top, given, word)
+        shape = shape or _shape_under(header.names[-1])
+        first = _first_row_under(top, max(*given, options.units_line or 0), shape)
+        header.units = next((row for row in top[:first] if row.line > max(given) and is_units(row.cells)), None)
+    elif shape is None:
+        raise ValueError("it has no rows of data")
+    elif given:
+        header = Header([])
+        first = _first_row_without_header(top, _first_fitting_row(top, shape), shape)
+    else:
+        first = _first_fitting_row(top, shape)
+        header = find_header(top[:first], shape, notes, word)
+        if header.names:
+            first = _first_row_under(top, header.names[-1].line, shape)
+        else:
+            notes.append("it has no header, so the columns were numbered")
+            first = _first_row_without_header(top, first, shape)
+    if first == len(top):
+        raise ValueError("it has a header but no rows")
+    if options.units_line is not None:
+        header.units = _row_at(top, options.units_line, "units_line", word) if options.units_line else None
+
+    names, groups = _names(header, top[:first], shape)
     names = unique_names(names, notes)
-    unit_row = next((row for row in cells[chosen + 1 : first] if _is_units(row)), [])
-    units = {name: str(unit).strip("#()[] ") for name, unit in zip(names, unit_row, strict=False) if not is_blank(unit)}
-    return Layout(cells[chosen], names, units, first, notes)
+    units = {}
+    if header.units:
+        written = {name: text_at(header.units.cells, column) for column, name in enumerate(names)}
+        units = {name: _bare_unit(unit) for name, unit in written.items() if unit}
+    group_of = {name: group for name, group in zip(names, groups, strict=False) if group}
+    return Layout(names, units, group_of, shape, top[:first], top[first:], notes, word)
 
 
-def table_from_rows(rows: Sequence[Row], layout: Layout, *, word: str = "line") -> Table:
-    """The slow way, which can name the line of whatever is wrong."""
-    width, notes, kept = len(layout.names), list(layout.notes), []
-    body = list(rows[layout.first :])
-    while body and _is_footer(body[-1][1], width):
-        notes.append(f"{word} {body.pop()[0]} is a footer, and was left out")
-    for line, cells in body:
-        if cells == layout.header or (_is_comment(cells) and sum(map(is_data, cells)) < width / 2):
+def _top(rows: Iterable[Row], shape: Shape | None, last_given_line: int) -> list[Row]:
+    """All that comes before the data, however long, and their first rows."""
+    top = []
+    fitting = 0
+    for row in rows:
+        top.append(row)
+        if row.line > last_given_line and (shape is None or shape.fits(row.cells)):
+            fitting += 1
+            if fitting == ROWS_PAST_HEADER:
+                break
+    return top
+
+
+def _first_fitting_row(top: list[Row], shape: Shape) -> int:
+    fitting = [number for number, row in enumerate(top) if shape.fits(row.cells)]
+    if not fitting:
+        return next((number for number, row in enumerate(top) if shape.is_mostly_values(row.cells)), len(top))
+    headers = [number for number, row in enumerate(top[: fitting[-1]]) if shape.names_all(row.cells)]
+    # A title may hold a date or a number just where the data do. The header after it shows that it is a title.
+    if headers and fitting[0] < headers[0]:
+        later = [number for number in fitting if number > headers[0]]
+        if len(fitting) - len(later) <= max(len(later), 2):
+            return later[0]
+    return fitting[0]
+
+
+def _first_row_under(top: list[Row], header_line: int, shape: Shape) -> int:
+    """The first row under the header with a number in it. If it is a bad row, a later step says so."""
+    for number, row in enumerate(top):
+        if row.line <= header_line or is_comment(row.cells):
             continue
-        if len(cells) < width or not all(map(is_blank, cells[width:])):
-            cut = "; the file may be cut short" if line == body[-1][0] and len(cells) < width else ""
-            raise ValueError(f"{word} {line} has {len(cells)} fields, but the header has {width}{cut}")
-        kept.append((line, cells[:width]))
-    frame = pd.DataFrame([cells for _, cells in kept], columns=layout.names, dtype=object)
-    lines = [line for line, _ in kept]
-    return Table(frame.where(~frame.map(is_blank)), dict(layout.units), notes, place=lambda row: f"{word} {lines[row]}")
+        if shape.has_key(row.cells) or not shape.valued:
+            return number
+        if shape.holds_values(row.cells) and not is_units(row.cells):
+            return number
+        # Such as a log's first event, if its time is mistyped.
+        if re.match(r"\d+\W\d", text_at(row.cells, shape.key)):
+            return number
+    return len(top)
 
 
-def _is_footer(cells: list[Any], width: int) -> bool:
-    first = next(cell for cell in cells if not is_blank(cell))
-    if not _is_text(first):
-        return False
-    if len(cells) == 1 and re.fullmatch(r"([-=`*_])\1\1+", first.strip()):  # a rule
-        return True
-    sentence = re.match(r"\W*[^\W\d]{2,}:? +\S", " ".join(map(str, cells)))
-    alone = sum(not is_blank(cell) for cell in cells) == 1 < width
-    return bool(SUMMARY.fullmatch(first.strip()) or (sentence and (alone or not any(map(is_data, cells[:3])))))
+def _first_row_without_header(top: list[Row], first: int, shape: Shape) -> int:
+    def is_values(cells: list[Any]) -> bool:
+        return shape.has_width(cells) and shape.holds_values(cells) and (is_blank(cells[0]) or is_data(cells[0]))
+
+    while first and is_values(top[first - 1].cells):
+        first -= 1
+    return first
+
+
+def _given_header(top: list[Row], lines: list[int], word: str) -> Header:
+    return Header([_row_at(top, line, "header", word) for line in sorted(lines)])
+
+
+def _row_at(top: list[Row], line: int, option: str, word: str) -> Row:
+    for row in top:
+        if row.line == line:
+            return row
+    raise ValueError(f"{option}={line} was given, but that {word} is empty or past the end; they count from 1")
+
+
+def _shape_under(header: Row) -> Shape:
+    """For a table in which no cell is plainly a number or a time."""
+    return Shape(len(header.cells), list(range(len(header.cells))), valued=[], key=0, timed=False)
+
+
+def _names(header: Header, above: list[Row], shape: Shape) -> tuple[list[str], list[str]]:
+    """Each column's name, and its group if the header has several lines."""
+    if not header.names:
+        return [""] * shape.width, []
+    names, groups = join_names(header.names, shape)
+    # Greenbyte starts its header with "# ". A lone "#" is the name of a column.
+    names[0] = re.sub(r"^(#|//)\s*(?=\S)", "", names[0])
+    # Under several lines of names, pandas gives the index's name a line of its own.
+    last = above[-1]
+    if len(header.names) > 1 and last.line > header.names[-1].line and all(map(is_blank, last.cells[1:])):
+        names[0] = text_at(last.cells, 0)
+    while len(names) > shape.width and not names[-1]:
+        names.pop()
+    if shape.used[-1] < len(names):  # the rows end in a separator, and the header does not
+        names += [""] * (shape.width - len(names))
+    return names, groups
+
+
+def _bare_unit(unit: str) -> str:
+    unit = unit.strip("# ")
+    return unit.strip("()[] ") if unit.startswith(("(", "[")) else unit

@@ -20,7 +20,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from wtfd_lib.files.atomic import write_atomically
 from wtfd_lib.files.formats import damage, naming
-from wtfd_lib.files.table import LARGEST_FILE
+from wtfd_lib.files.options import LARGEST_FILE
 from wtfd_lib.methods.auto import AutoMonitor, evidence, history, relations
 from wtfd_lib.methods.by_zone import ByZone
 from wtfd_lib.methods.cca import CCAMonitor

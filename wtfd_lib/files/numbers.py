@@ -1,36 +1,30 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Collection, Iterable
+from decimal import Decimal
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-MISSING = (
-    "",
-    "nan",
-    "-nan",
-    "na",
-    "n/a",
-    "#n/a",
-    "n.a.",
-    "null",
-    "none",
-    "nat",
-    "missing",
-    "-",
-    "--",
-    "---",
-    "–",
-    "—",
-    "?",
-)
+from wtfd_lib.files.table import Table
+
+MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "n.a.", "null", "none", "nat", "missing"}
+MISSING |= {"-", "--", "---", "–", "—", "?"}
+MISSING |= {f"{sign}1.#{word}" for sign in ("", "-") for word in ("ind", "inf", "qnan", "ind00", "inf00", "qnan0")}
 TRUTHS = {"true": "1", "false": "0", "wahr": "1", "falsch": "0", "vrai": "1", "faux": "0"}
 TOLERATED_SHARE = 0.002  # of a column's cells that may be garbled
+FEWEST_NUMBERS = 0.1  # for each word; a column with fewer is text
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
+_FORTRAN = r"[-+]?\d?\.\d{2,}[-+][1-3]\d\d"  # an exponent of three digits takes the place of the E
+# A historian's message may hold a code. It has a word, and does not begin like a measurement.
+_MESSAGE = re.compile(r"(?![-+<>~.,\s]*\d).*?(?<!\w)[^\W\d_]{3,}(?!\w)")
 NUMBER = {
     ".": re.compile(
         rf"[-+]?(?:[1-9]\d{{0,2}}(?:(?:,\d{{2,3}})*,\d{{3}}|(?:[ ']\d{{3}})+)|\d+|(?=\.\d))(?:\.\d*)?{_EXPONENT}"
+        rf"|{_FORTRAN}"
     ),
     ",": re.compile(rf"[-+]?(?:[1-9]\d{{0,2}}(?:(?:\.\d{{3}})+|(?:[ ']\d{{3}})+)|\d+|(?=,\d))(?:,\d*)?{_EXPONENT}"),
 }
@@ -57,58 +51,102 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     return {marks[0] for marks in fitting if len(marks) == 1}
 
 
-def to_numbers(
-    column: pd.Series, decimal: str | None, place: Callable[[int], str], notes: list[str]
-) -> tuple[np.ndarray, str] | None:
-    """The column's values and any unit written in its cells, or None if it holds text. `decimal` is the file's mark."""
+class Numbers(NamedTuple):
+    values: np.ndarray
+    unit: str  # if one is written in each cell
+
+
+class _Kind(IntEnum):
+    """Of a cell."""
+
+    NUMBER = 0
+    MISSING = 1  # such as N/A, and whatever the user lists
+    WORDS = 2  # such as "Bad Input" and "[-11059] No Good Data"
+    LABEL = 3  # digits among letters, such as WT01
+    GARBLED = 4  # digits and signs that make no number
+
+
+def to_numbers(column: pd.Series, table: Table, missing: Collection[str] = ()) -> Numbers | None:
+    """The column's values, or None if it holds text. Cells in `missing` count as missing."""
     if column.dtype.kind in "fiub":
-        return column.to_numpy(dtype=float, na_value=np.nan), ""
+        return Numbers(column.to_numpy(dtype=float, na_value=np.nan), "")
     if column.dtype.kind in "mMc":
         return None
-    values, unit = np.full(len(column), np.nan), ""
-    if isinstance(column.dtype, pd.StringDtype) and decimal == ".":  # a few odd cells should not slow all the rest
+    values = np.full(len(column), np.nan)
+    if isinstance(column.dtype, pd.StringDtype) and table.decimal == ".":  # a few odd cells should not slow the rest
         values = np.array(pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan))
-    rest = np.isnan(values)
-    codes, distinct = pd.factorize(column[rest])
+    unread = np.isnan(values)
+
+    # The rest are worked out once for each distinct cell.
+    codes, distinct = pd.factorize(column[unread])
+    counts = np.bincount(codes[codes >= 0], minlength=len(distinct))
     cells = [tidy(cell) if isinstance(cell, str) else _written(cell) for cell in distinct]
-    counts, rows = np.bincount(codes[codes >= 0], minlength=len(cells)), column.index[rest]
-    digits = np.array([any(map(str.isdigit, cell)) and not cell.startswith("#") for cell in cells], dtype=bool)
-    parts = [WITH_UNIT.fullmatch(cell) for cell, has in zip(cells, digits, strict=True) if has]
-    if rest.all() and parts and parts[0] and all(part and part[2] == parts[0][2] for part in parts):
-        unit = parts[0][2]
+    cells = ["" if cell in missing else cell for cell in cells]
+    unit = _shared_unit(cells) if unread.all() else ""
+    if unit:
         cells = [cell.removesuffix(unit).rstrip() for cell in cells]
-    numeric = np.array([is_number(cell) for cell in cells], dtype=bool)
-    words = ~digits & np.array([cell.lower() not in MISSING for cell in cells], dtype=bool)
-    readable, garbled = counts[numeric].sum() + (~rest).sum(), digits & ~numeric
-    labels = garbled & np.array([any(map(str.isalpha, cell)) or ":" in cell for cell in cells], dtype=bool)
-    if readable < max(counts[labels].sum(), 0.1 * counts[words | garbled].sum()):
+    kinds = np.array([_kind(cell) for cell in cells], dtype=int)
+    tally = np.bincount(kinds, weights=counts, minlength=len(_Kind))
+    readable = tally[_Kind.NUMBER] + np.count_nonzero(~unread)
+    if readable < max(tally[_Kind.LABEL], FEWEST_NUMBERS * tally[_Kind.WORDS :].sum()):
         return None
 
     def located(number: int) -> str:
-        return f"{place(rows[np.argmax(codes == number)])}: {distinct[number]!r} in {column.name!r}"
+        row = column.index[unread][np.argmax(codes == number)]
+        return f"{table.place(row)}: {str(distinct[number])[:80]!r} in {column.name!r}"
 
     # Real files have the odd slip of the hand. More than that is a way of writing numbers that we do not know.
-    if counts[garbled].sum() > TOLERATED_SHARE * readable:
-        raise ValueError(f"{located(int(garbled.argmax()))} is not a number")
-    proven = decimal_marks(cell for cell, written in zip(cells, distinct, strict=True) if isinstance(written, str))
-    mark = next(iter(proven)) if len(proven) == 1 and rest.all() else decimal
-    numbers = np.full(len(cells) + 1, np.nan)  # the last is for code -1, an empty cell
-    for number in np.flatnonzero(numeric).tolist():
-        cell, own = cells[number], mark if isinstance(distinct[number], str) else "."
-        if own is None and "," in cell:
-            raise ValueError(f'{located(number)} could have a decimal comma or thousands: give decimal="," or "."')
-        if not NUMBER[own or "."].fullmatch(cell):
-            raise ValueError(f"{located(number)} does not use the decimal mark {own!r}, as other cells do")
-        numbers[number] = float(
-            re.sub("[dD]", "e", re.sub(r"[ '.]" if own == "," else r"[ ',]", "", cell)).replace(",", ".")
+    slips = kinds >= _Kind.LABEL
+    if counts[slips].sum() > TOLERATED_SHARE * readable:
+        raise ValueError(
+            f"{located(int(slips.argmax()))} is not a number; missing= lists such cells, and skip_columns= columns"
         )
-    if (spelled := ~numeric & np.array(list(map(bool, cells)), dtype=bool)).any():
-        first = int((garbled if garbled.any() else spelled).argmax())
-        notes.append(f"cells that are not numbers count as missing: {counts[spelled].sum()}, such as {located(first)}")
-    values[rest] = numbers[codes]
-    return values, unit
+    proven = decimal_marks(cell for cell, written in zip(cells, distinct, strict=True) if isinstance(written, str))
+    mark = proven.pop() if len(proven) == 1 and unread.all() else table.decimal
+    numbers = np.full(len(cells) + 1, np.nan)  # the last is for code -1, an empty cell
+    for number in np.flatnonzero(kinds == _Kind.NUMBER).tolist():
+        try:
+            numbers[number] = _number(cells[number], mark if isinstance(distinct[number], str) else ".")
+        except ValueError as error:
+            raise ValueError(f"{located(number)} {error}") from None
+    spelled = (kinds != _Kind.NUMBER) & np.array([bool(cell) for cell in cells], dtype=bool)
+    if spelled.any():
+        first = int((slips if slips.any() else spelled).argmax())
+        table.note(f"cells that are not numbers count as missing: {counts[spelled].sum()}, such as {located(first)}")
+    values[unread] = numbers[codes]
+    return Numbers(values, unit)
+
+
+def _kind(cell: str) -> _Kind:
+    if is_number(cell):
+        return _Kind.NUMBER
+    if cell.lower() in MISSING:
+        return _Kind.MISSING
+    if cell.startswith("#") or not any(map(str.isdigit, cell)) or _MESSAGE.match(cell):
+        return _Kind.WORDS
+    return _Kind.LABEL if ":" in cell or any(map(str.isalpha, cell)) else _Kind.GARBLED
+
+
+def _shared_unit(cells: list[str]) -> str:
+    units = set()
+    for cell in cells:
+        if any(map(str.isdigit, cell)) and not cell.startswith("#"):
+            found = WITH_UNIT.fullmatch(cell)
+            if not found:
+                return ""
+            units.add(found[2])
+    return units.pop() if len(units) == 1 else ""
+
+
+def _number(cell: str, mark: str | None) -> float:
+    if mark is None and "," in cell:
+        raise ValueError('could have a decimal comma or thousands: give decimal="," or "."')
+    if not NUMBER[mark or "."].fullmatch(cell):
+        raise ValueError(f"does not use the decimal mark {mark!r}, as other cells do")
+    plain = re.sub(r"[ '.]" if mark == "," else r"[ ',]", "", cell).replace(",", ".")
+    return float(re.sub(r"[dD]|(?<=\d)(?=[-+])", "e", plain))
 
 
 def _written(cell: object) -> str:
     """A workbook's cell that is not text."""
-    return repr(float(cell)) if isinstance(cell, int | float | np.number) else str(cell)
+    return repr(float(cell)) if isinstance(cell, int | float | np.number | np.bool_ | Decimal) else str(cell)

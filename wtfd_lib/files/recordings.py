@@ -1,158 +1,287 @@
-"""Reading a recording. What could be read in two ways is refused, never guessed; what is changed is reported."""
+"""Reading a recording, in the steps that the package's docstring lists."""
 
-import re
-from collections.abc import Hashable, Sequence
-from os import PathLike
+from collections.abc import Sequence
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from wtfd_lib.checks import check_choice
-from wtfd_lib.files import columns
-from wtfd_lib.files.formats import naming, read_table, report
-from wtfd_lib.files.numbers import to_numbers
-from wtfd_lib.files.table import LARGEST_FILE, Options, Table, some
+from wtfd_lib.files import names, order, series
+from wtfd_lib.files.channels import read_channels
+from wtfd_lib.files.formats import naming, read_tables, report, within
+from wtfd_lib.files.joining import Paths, Piece, files_of, join_recordings, joint_account
+from wtfd_lib.files.options import LARGEST_FILE, Names, Off, Options, listed
+from wtfd_lib.files.table import Table, check_size, some
+from wtfd_lib.files.time_columns import find_time, own_time_blocks, quiet_numbers
+from wtfd_lib.files.time_reading import TimeColumn, read_time
 
-SENTINELS = (-99.99, -999, -9999)
-UNIT_IN_NAME = re.compile(r"[(\[]([^()\[\]]+)[)\]](\.\d+)?$")
+OTHER_READINGS = ". If those are channels, give tag_column={name!r}; if the rows are one series, turbine_column=False"
 
 
 def read_recording(
-    path: str | PathLike[str],
+    path: Paths,
     *,
-    turbine: str | int | None = None,
-    time: str | Sequence[str] | None = None,
-    dayfirst: bool | None = None,
-    timezone: str | None = None,
-    decimal: str | None = None,
+    part: Names | None = None,
     encoding: str | None = None,
-    part: str | None = None,
-    sentinels: Sequence[float] = SENTINELS,
+    separator: str | None = None,
     max_bytes: int = LARGEST_FILE,
+    header: int | Sequence[int] | None = None,
+    units_line: int | None = None,
+    time: Names | Off | None = None,
+    own_times: bool | None = None,
+    turbine: str | int | None = None,
+    turbine_column: str | Off | None = None,
+    tag_column: str | Off | None = None,
+    value_column: str | None = None,
+    skip_columns: Names = (),
+    decimal: str | None = None,
+    missing: Names = (),
+    sentinels: Sequence[float] | None = None,
+    dayfirst: bool | None = None,
+    time_format: str | None = None,
+    time_unit: str | None = None,
+    timezone: str | None = None,
+    repeats: str | None = None,
+    step: float | None = None,
 ) -> pd.DataFrame:
-    """Numeric channels in time order, indexed by seconds or timestamps (row numbers if there is no time).
+    """Read a turbine's signals from text, xlsx, Parquet, FAST outputs or MAT-files, also inside .gz or .zip.
 
-    Reads delimited text, xlsx, Parquet, FAST and OpenFAST outputs and MAT-files, also inside .gz or .zip.
-    `attrs["units"]` has the units. `attrs["notes"]` lists what was changed or left out; each note is also a warning.
+    Every column and row is accounted for. Where the layout is in doubt, a ValueError names the option that settles
+    it, so start with none.
 
-    The options are for when a message asks: `turbine` picks one of several; `time` names the time column, or the
-    date's and the time's; `timezone` is that of times without an offset; `part` is a sheet, archive member or MAT
-    variable. Values in `sentinels` count as missing.
+    Parameters
+    ----------
+    path
+        A file. Several, in a list or as a pattern such as "2021-*.csv", are joined.
+    part
+        The sheet, archive member or MAT variable. Several, in a list or as a pattern such as "*", are joined.
+    encoding, separator
+        Of a text file. The separator is one character, "tab" or "space".
+    max_bytes
+        The largest size, unpacked, that is read.
+    header, units_line
+        The lines with the names and the units, counted from 1, or 0 if there is none. The names of several lines
+        are joined.
+    time
+        The time's column, or the date's and the time of day's. False if there is none.
+    own_times
+        Whether each column of times belongs to the channels on its right only.
+    turbine, turbine_column
+        The turbine to keep, and the column that names each row's. False if the rows are one series.
+    tag_column, value_column
+        In a long table, the columns with each row's channel and value. False if the table is not long.
+    skip_columns
+        Columns to leave out unread.
+    decimal
+        "." or ",".
+    missing
+        Further cells that stand for a missing value or time.
+    sentinels
+        The numbers that stand for a missing value. The default is -99.99, -999 and -9999, but none in a simulator's
+        output.
+    dayfirst
+        Whether 01/02/2021 is in February.
+    time_format
+        The times' format in the codes of `datetime.strptime`, with a space between columns.
+    time_unit
+        Of a time in numbers: "ns", "us", "ms", "s", "min", "h" or "d", or for dates "unix", "excel" or "matlab".
+    timezone
+        Of times without an offset, such as "Europe/Berlin" or "UTC+01:00". The result is then in UTC.
+    repeats
+        For rows with the same time: keep the "first", take their "mean", or "spread" rounded times evenly.
+    step
+        Average the rows over steps of this many seconds, as for channels that each have their own stamps.
+
+    Returns
+    -------
+    DataFrame
+        The numeric channels in time order, indexed by seconds or timestamps, or by row numbers if there is no time.
+        In its `attrs`, "units" has the units, "roles" what became of every other column, and "rows" what became of
+        the rows. "notes" lists what was changed or left out; each note is also a `RecordingWarning`.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> signals = wtfd.read_recording(wtfd.example_recording())
+    >>> signals.attrs["roles"], signals.attrs["rows"]
+    ({'time': 'time'}, {'read': 2001, 'header': 1})
     """
-    check_choice("decimal", decimal, (None, ".", ","))
-    check_choice("dayfirst", dayfirst, (None, True, False))
-    options = Options(
-        dayfirst=dayfirst, decimal=decimal, encoding=encoding, timezone=timezone, part=part, max_bytes=max_bytes
-    )
-    with naming(path) as file:
-        table = read_table(file, options)
-        if table.cells.empty:
-            raise ValueError("it has a header but no rows")
-        clock = _one_turbine_in_time(table, turbine, time, options)
-        recording = _channels(table, sentinels)
-        recording = _in_time_order(recording, clock, table) if clock else _numbered(recording)
-    units = {name: found[1] for name in recording.columns if (found := UNIT_IN_NAME.search(name))} | table.units
-    recording.attrs = {
-        "units": {name: units[name] for name in recording.columns if name in units},
-        "notes": table.notes,
-    }
-    report(file, table.notes)
+    options = Options(**{name: value for name, value in locals().items() if name != "path"})
+    files = files_of(path)
+    pieces = []
+    for given in files:
+        with naming(given) as file:
+            for member, table in read_tables(file, options).items():
+                with within(member):
+                    source = f"{file.name} {member}".strip() if len(files) > 1 else member
+                    pieces.append(_read_piece(source, table, options))
+    with naming(files[0], others=len(files) - 1):
+        account = joint_account(pieces)
+        recording = join_recordings(pieces, account, options)
+        if options.step is not None:
+            recording = order.in_steps(recording, options.step, account)
+    units = {name: account.units.get(name, names.unit_in_brackets(name) or None) for name in recording.columns}
+    recording.attrs = {"units": {name: unit for name, unit in units.items() if unit is not None}, **account.account()}
+    report(files, account.notes)
     return recording
 
 
-def _one_turbine_in_time(
-    table: Table, turbine: object, time: str | Sequence[str] | None, options: Options
-) -> columns.TimeColumn | None:
-    """Cuts the table down to one turbine's channels, and returns their time."""
+def _read_piece(source: str, table: Table, options: Options) -> Piece:
+    table.require(listed(options.skip_columns), "skip_columns")
+    table.set_aside(listed(options.skip_columns), "skipped")
+    if table.cells.empty:
+        raise ValueError("it has a header but no rows" if len(table.cells.columns) else "it has no columns to read")
 
-    def find_time() -> columns.TimeColumn | None:
-        if time is not None:
-            return columns.read_time(table, [time] if isinstance(time, str) else list(time), options)
-        return next(iter(columns.time_columns(table, options)), None)
-
-    name, clock = columns.named_turbine_column(table), None
-    if name is None:
-        clock = find_time()
-        name = columns.telling_column(table, clock.values) if clock else None
-    if name is not None:
-        rows = columns.rows_of(table.cells[name], turbine)
-        table.cells = table.cells.drop(columns=name).loc[rows]
-        clock = find_time()
-    elif turbine is not None:
-        raise ValueError(f"turbine={turbine!r} was given, but no column tells turbines apart")
-    if clock is None and table.cells.columns[0] == "column 1":  # unnamed: the time, or a saved row number
-        first = to_numbers(table.cells["column 1"], table.decimal, table.place, [])
-        steps = np.diff(first[0]) if first and table.cells.shape[1] > 1 else np.empty(0)
-        if len(steps) > 1 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-3):
-            table.notes.append("the first column has no name and rises evenly, so it is taken for the index")
-            clock = columns.read_time(table, ["column 1"], options)
-    table.cells = table.cells.drop(columns=clock.names if clock else [])
-    return clock
-
-
-def _channels(table: Table, sentinels: Sequence[float]) -> pd.DataFrame:
-    channels: dict[Hashable, np.ndarray] = {}
-    texts = []
-    for name, column in table.cells.items():
-        parsed = to_numbers(column, table.decimal, table.place, table.notes)
-        if parsed is None:
-            texts.append(name)
-            continue
-        values, unit = parsed
-        table.units |= {name: unit} if unit else {}
-        if re.fullmatch(r"column \d+", name) and (
-            np.isnan(values).all() or np.array_equal(values, np.arange(len(values)))
-        ):
-            continue  # a separator at the end of each line, or the row numbers that pandas writes
-        # In single precision, -99.99 is a little off.
-        marked = np.isinf(values) | np.isin(values, [*sentinels, *np.array(sentinels, np.float32)])
-        if marked.any():
-            table.notes.append(f"{marked.sum()} values of {values[marked][0]:g} in {name!r} count as missing")
-        channels[name] = np.where(marked, np.nan, values) if marked.any() else values
-    if texts:
-        table.notes.append(f"left out, as they hold no numbers: {some(texts)}")
-    recording = pd.DataFrame(channels, table.cells.index)
-    if not recording.notna().any().any():
-        raise ValueError("no column holds numbers; for a log of alarms or failures, use read_events")
-    return recording
-
-
-def _numbered(recording: pd.DataFrame) -> pd.DataFrame:
-    return recording.loc[recording.notna().any(axis=1)].reset_index(drop=True)
-
-
-def _in_time_order(recording: pd.DataFrame, clock: columns.TimeColumn, table: Table) -> pd.DataFrame:
-    times = columns.mend_twelve_hour_clock(clock.values, table.notes)
-    timeless, rows = times.isna().to_numpy(), recording.index
-    if timeless.any():
-        if (lost := rows[timeless & recording.notna().any(axis=1).to_numpy()]).size > 0.5 * len(rows):
-            raise ValueError(f"{table.place(lost[0])} has no time in {clock.names[0]!r}, nor have most others")
-        if lost.size:
-            table.notes.append(f"{len(lost)} rows have no time, and were left out; the first is {table.place(lost[0])}")
-    recording = recording.set_axis(pd.Index(times, name=clock.names[0]))
-    recording, rows = (recording.loc[~timeless], rows[~timeless]) if timeless.any() else (recording, rows)
-
-    if not (recording.index.is_monotonic_increasing and recording.index.is_unique):
-        repeated = recording.index.duplicated()
-        if repeated.any():
-            _check_repeats(recording, repeated, table.place(rows[repeated.argmax()]), table.notes)
-            recording = recording.loc[~repeated]
-        if not recording.index.is_monotonic_increasing:
-            table.notes.append("the rows were sorted by time")
-            recording = recording.sort_index()
-    return recording
-
-
-def _check_repeats(recording: pd.DataFrame, repeated: np.ndarray, place: str, notes: list[str]) -> None:
-    differing = recording.index[repeated & ~recording.reset_index(allow_duplicates=True).duplicated().to_numpy()]
-    stamps = isinstance(differing, pd.DatetimeIndex)
-    one_hour = stamps and differing.is_unique and differing.max() - differing.min() <= pd.Timedelta("1h")
-    if differing.nunique() > 0.2 * (~repeated).sum() and not (one_hour and (differing.hour < 5).all()):
+    turbine = _keep_named_turbine(table, options)
+    clock = find_time(table, options)
+    tag = series.tag_column(table, options)
+    if clock is not None:
+        turbine, tag = _separate_series(table, clock, turbine, tag, options)
+    if options.turbine is not None and not turbine:
         raise ValueError(
-            f"{place} repeats the time {recording.index[repeated][0]}, and {len(differing)} rows do so with other "
-            "values: it may hold several turbines or runs, or have its time in more columns (give time=)"
+            f"turbine={options.turbine!r} was given, but no column tells turbines apart; give turbine_column="
         )
-    hint = (
-        "; if the clocks went back, timezone= keeps both" if stamps and len(differing) and differing.tz is None else ""
-    )
-    notes.append(f"{repeated.sum()} rows repeat an earlier time, and were left out; the first is {place}{hint}")
+    if options.tag_column is None and tag and table.cells[tag].nunique() < 2:
+        tag = None
+
+    if tag is not None:
+        recording = _from_long_table(table, clock, tag, options)
+    elif clock is None:
+        recording = order.numbered(_some_channels(table, options, in_seconds=False), table)
+    elif blocks := own_time_blocks(table, clock, options):
+        recording = _from_own_times(table, blocks, options)
+    else:
+        _check_one_series(table, clock, options)
+        table.set_aside(clock.names, "time")
+        channels = _some_channels(table, options, in_seconds=clock.values.dtype.kind == "f")
+        recording = order.in_time_order(channels, clock, table, options)
+    if not recording.notna().any(axis=None):
+        raise ValueError("no row has both a time and a number; for a log of alarms or failures, use read_events")
+    return Piece(source, recording, table, turbine)
+
+
+def _keep_named_turbine(table: Table, options: Options) -> str:
+    """Returns the turbine's label, or "" if no names show one."""
+    name = series.named_turbine_column(table, options)
+    if name is None and options.turbine is not None:
+        if label := series.keep_turbine_columns(table, options.turbine):
+            return label
+        name = series.column_holding(table, options.turbine) if options.turbine_column is None else None
+    if name is None:
+        return ""
+    label = series.keep_turbine(table, name, options.turbine, doubt=OTHER_READINGS.format(name=name))
+    table.set_aside([name], "turbine")
+    if table.cells.empty:
+        raise ValueError(f"it has no columns but {name!r}")
+    return label
+
+
+def _separate_series(
+    table: Table, clock: TimeColumn, turbine: str, tag: str | None, options: Options
+) -> tuple[str, str | None]:
+    """Looks for series that no name has given away. Returns the turbine's label and the column of tags."""
+    rows = table.cells
+    if tag is not None:  # one tag's rows show whether another column divides them further
+        rows = rows.loc[rows[tag] == rows[tag].dropna().iloc[0]] if rows[tag].notna().any() else rows
+        clock = replace(clock, values=clock.values.loc[rows.index])
+    name = series.series_column(Table(rows, decimal=table.decimal), clock, is_one_turbine=bool(turbine))
+    if name is None:
+        return turbine, tag
+    may_be_tag = tag is None and options.tag_column is None and (options.turbine is None or bool(turbine))
+    if may_be_tag and (names.TAG.fullmatch(names.words(name)) or _is_only_value(table, clock, name, options)):
+        return turbine, name
+    if options.turbine_column is False:
+        return turbine, tag
+    if turbine and options.turbine is not None:
+        raise ValueError(
+            f"the rows of turbine {turbine} are several series, by {name!r}: give tag_column={name!r} if those are "
+            f"channels, or skip_columns={name!r} if they are not series"
+        )
+    turbine = series.keep_turbine(table, name, options.turbine, doubt=OTHER_READINGS.format(name=name))
+    table.set_aside([name], "turbine")
+    return turbine, tag
+
+
+def _is_only_value(table: Table, clock: TimeColumn, label: str, options: Options) -> bool:
+    value = series.value_column(table, options)
+    others = [name for name in table.cells.columns if name not in (*clock.names, label, value)]
+    return value is not None and all(quiet_numbers(table, name).nunique() <= 3 for name in others)  # such as quality
+
+
+def _check_one_series(table: Table, clock: TimeColumn, options: Options) -> None:
+    if options.turbine_column is False or clock.values.dtype.kind == "m" or clock.values.is_monotonic_increasing:
+        return
+    if (row := series.interleaved_runs(clock.values.loc[table.cells.index])) is not None:
+        raise ValueError(
+            f"{table.place(row)} goes back in time, and the rows from there fall between the earlier ones, as would "
+            "another turbine's: give turbine_column= with the column that tells them apart, or False to merge them"
+        )
+
+
+def _some_channels(table: Table, options: Options, *, in_seconds: bool) -> pd.DataFrame:
+    channels = read_channels(table.cells, table, options, in_seconds=in_seconds)
+    if not channels.notna().any(axis=None):
+        raise ValueError("no column holds numbers; for a log of alarms or failures, use read_events")
+    return channels
+
+
+def _from_long_table(table: Table, clock: TimeColumn | None, tag: str, options: Options) -> pd.DataFrame:
+    """A channel for each tag, or one for each tag and column if several hold values."""
+    if clock is None:
+        raise ValueError(f"it is a long table of the tags in {tag!r}, with no time: give time=, or tag_column=False")
+    tags = series.labels_of(table.cells[tag])
+    table.set_aside(clock.names, "time")
+    table.set_aside([tag], "tag")
+    if tags.isna().any():
+        table.note(
+            f"{tags.isna().sum()} rows have no tag, and were left out; the first is {table.place(tags.isna().idxmax())}"
+        )
+        table.count_out(tags.isna().sum(), "no tag")
+    value = series.value_column(table, options)
+    values = [value] if value else [name for name in table.cells if quiet_numbers(table, name).notna().any()]
+    units = [name for name in table.cells if names.UNIT_COLUMN.fullmatch(names.words(name)) and name not in values][:1]
+    if others := [name for name in table.cells if name not in values + units]:
+        table.note(f"left out, as they are neither the tag nor the value: {some(others)}")
+    table.roles |= dict.fromkeys(values, "value") | dict.fromkeys(units, "unit") | dict.fromkeys(others, "other")
+    table.note(f"it is a long table: each of the {tags.nunique()} tags in {tag!r} became a channel")
+    check_size(8 * tags.nunique() * len(values) * clock.values.nunique(), options)
+
+    parts = []
+    for label, rows in table.cells.groupby(tags, observed=True, sort=False):
+        channel_names = [label] if len(values) == 1 else [f"{label} {name}" for name in values]
+        for unit in units:
+            written = rows[unit].dropna().unique()
+            if len(written) > 1:
+                raise ValueError(f"{label!r} is in several units ({some(written)}); skip_columns={unit!r} ignores them")
+            table.units |= dict.fromkeys(channel_names, str(written[0])) if len(written) else {}
+        cells = rows[values].set_axis(channel_names, axis=1)
+        channels = read_channels(cells, table, options, in_seconds=clock.values.dtype.kind == "f")
+        parts.append(order.in_time_order(channels, clock, table, options))
+    return _side_by_side(parts, table, options)
+
+
+def _from_own_times(table: Table, blocks: dict[str, list[str]], options: Options) -> pd.DataFrame:
+    before = [name for name in table.cells.columns[: table.cells.columns.get_loc(next(iter(blocks)))]]
+    table.note(f"each of these times belongs to the channels on its right: {some(blocks)}")
+    table.roles |= dict.fromkeys(blocks, "time")
+    parts: list[pd.DataFrame] = []
+    for name, columns in blocks.items():
+        # Each block has rows of its own, so those that it loses are in the notes, and not in the table's count.
+        block = replace(table, rows=table.rows.copy())
+        clock = read_time(block, [name], options)
+        cells = table.cells[columns if parts else before + columns]
+        channels = read_channels(cells, block, options, in_seconds=clock.values.dtype.kind == "f")
+        parts.append(order.in_time_order(channels, clock, block, options))
+    if len({str(part.index.dtype) for part in parts}) > 1:
+        raise ValueError(f"{some(blocks)} are different kinds of time: give timezone=, or name one for all with time=")
+    check_size(8 * table.cells.shape[1] * len(pd.Index([]).append([part.index for part in parts]).unique()), options)
+    return _side_by_side(parts, table, options)
+
+
+def _side_by_side(parts: list[pd.DataFrame], table: Table, options: Options) -> pd.DataFrame:
+    parts = [part for part in parts if len(part.columns)]
+    if not parts:
+        raise ValueError("no column holds numbers; for a log of alarms or failures, use read_events")
+    recording = pd.concat(parts, axis=1, sort=True).sort_index().rename_axis(parts[0].index.name)
+    if options.step is None and sum(map(len, parts)) < 0.9 * len(parts) * len(recording):
+        table.note("the channels have different stamps, so many rows lack values; step= averages them onto one step")
+    return recording

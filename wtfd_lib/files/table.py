@@ -1,56 +1,82 @@
-"""What every format is read into, before time and channels are picked out."""
+"""What every format is read into, with the account of what became of its columns and rows."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 
 import pandas as pd
 
-LARGEST_FILE = 1_000_000_000  # bytes, unpacked; ten years of a farm's 10-minute data take about a tenth of that
+from wtfd_lib.files.options import Options, listed
 
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """See `read_recording`."""
-
-    dayfirst: bool | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    timezone: str | None = None
-    part: str | None = None
-    max_bytes: int = LARGEST_FILE
+Place = Callable[[int], str]
 
 
 @dataclass
 class Table:
-    """`cells` has a column per name, and is indexed by row number. `place` says where a row is in the file."""
+    """`cells` has a column per name, and is indexed by row number. `place` says where a row is in the file.
+
+    A column leaves `cells` only through `set_aside`, and a row only with a call of `count_out`.
+    """
 
     cells: pd.DataFrame
-    units: dict[Hashable, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     decimal: str | None = None
-    place: Callable[[int], str] = lambda row: f"row {row + 1}"
+    place: Place = lambda row: f"row {row + 1}"
+    groups: dict[str, str] = field(default_factory=dict)  # the upper name of each column under a two-line header
+    simulated: bool = False  # a simulator wrote it, so it has no codes for missing values
+    roles: dict[str, str] = field(default_factory=dict)  # of the columns that are not in the result
+    rows: Counter[str] = field(default_factory=Counter)  # by what became of them
+
+    def __post_init__(self) -> None:
+        self.rows["read"] = len(self.cells)
+
+    def set_aside(self, names: Iterable[str], role: str) -> None:
+        names = [name for name in names if name in self.cells.columns]
+        if names:
+            self.roles |= dict.fromkeys(names, role)
+            self.cells = self.cells.drop(columns=names)
+
+    def count_out(self, count: int, reason: str) -> None:
+        self.rows["read"] -= int(count)
+        self.rows[reason] += int(count)
+
+    def require(self, names: Iterable[str], option: str) -> None:
+        if absent := [name for name in names if name not in self.cells.columns]:
+            raise ValueError(f"there is no column {some(absent)} for {option}=; it has {some(self.cells.columns, 40)}")
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def account(self) -> dict:
+        """For a result's `attrs`."""
+        return {"notes": self.notes, "roles": self.roles, "rows": dict(+self.rows)}
 
 
 def unique_names(names: Iterable[object], notes: list[str]) -> list[str]:
     """Repeats get .1, .2, ... and blanks "column N", so that no column is lost."""
     given = [" ".join(str(name).split()) or f"column {number}" for number, name in enumerate(names, start=1)]
-    seen: Counter[str] = Counter()
-    taken, unique = set(given), []
+    taken = set(given)
+    last_number: dict[str, int] = {}
+    unique = []
     for name in given:
         candidate = name
-        while seen[name] and candidate in taken:
-            candidate, seen[name] = f"{name}.{seen[name]}", seen[name] + (f"{name}.{seen[name]}" in taken)
-        seen[name] += 1
+        if name in last_number:
+            while candidate in taken:
+                last_number[name] += 1
+                candidate = f"{name}.{last_number[name]}"
+        last_number.setdefault(name, 0)
         taken.add(candidate)
         unique.append(candidate)
-    if repeated := [name for name, count in seen.items() if count > 1]:
+    if repeated := [name for name, number in last_number.items() if number]:
         notes.append(f"repeated names were numbered .1, .2, ...: {some(repeated)}")
     return unique
 
 
 def some(items: Iterable[object], most: int = 8) -> str:
-    words = [str(item) for item in items]
+    words = [str(item)[:80] for item in items]
     return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
 
 
@@ -62,10 +88,18 @@ def check_size(size: float, options: Options) -> None:
         )
 
 
-def choose_part(what: str, names: list[str], options: Options) -> str:
-    """The one sheet, archive member or variable to read."""
-    if options.part in names or (options.part is None and len(names) == 1):
-        return options.part or names[0]
+def choose_parts(what: str, names: list[str], options: Options) -> list[str]:
+    """The sheets, archive members or variables to read: the only one, or those that `part` names or matches."""
     if not names:
         raise ValueError(f"it has no {what} with data")
-    raise ValueError(f"choose a {what} with part=; it has {some(names, 30)}")
+    if not options.part:
+        if len(names) > 1:
+            raise ValueError(f'choose a {what} with part=, or join them all with part="*"; it has {some(names, 30)}')
+        return names
+    chosen = []
+    for wanted in map(str, listed(options.part)):
+        matches = [wanted] if wanted in names else [name for name in names if fnmatchcase(name, wanted)]
+        if not matches:
+            raise ValueError(f"there is no {what} {wanted!r}; choose one with part=: it has {some(names, 30)}")
+        chosen += matches
+    return list(dict.fromkeys(chosen))

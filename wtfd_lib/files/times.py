@@ -3,10 +3,14 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+
+from wtfd_lib.files.options import Options
+from wtfd_lib.files.table import Table
+from wtfd_lib.files.zones import in_zone
 
 MONTHS = {  # the first letters, in English, German, French, Spanish, Italian, Dutch, Portuguese and Danish
     **{"jan": 1, "ene": 1, "gen": 1, "feb": 2, "fev": 2, "mar": 3, "maa": 3, "mrz": 3, "mrt": 3, "apr": 4, "avr": 4},
@@ -19,33 +23,41 @@ CLOCK = re.compile(
     r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([AP])\.?M\.?)?\s*([A-Z]{1,4})?\s*(?:([-+])(\d\d?):?(\d\d)?)?", re.I
 )
 _NAME = r"[^\W\d_]{3,10}\.?"
+_COMPACT_DATE = r"(?:19|20)\d\d[01]\d[0-3]\d"
 DATE = re.compile(
-    rf"(?:{_NAME},? +)?(?:\d{{1,4}}([-/. ]) ?\d\d?\1 ?\d{{1,4}}\.?|\d{{4}}年\d\d?月\d\d?日"
+    rf"(?:{_NAME},? +)?(?:\d{{1,4}}([-/. ]) ?\d\d?\1 ?\d{{1,4}}\.?|\d{{4}}年\d\d?月\d\d?日|{_COMPACT_DATE}"
     rf"|\d{{1,4}}(?:st|nd|rd|th|\.)?[-/ ]*{_NAME}[-/, ]*\d{{1,4}}|{_NAME}[- ]+\d\d?(?:st|nd|rd|th)?[-, ]+\d{{2,4}})"
 )
 ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z|[-+]\d\d:?\d\d)?)?")
-Place = Callable[[int], str]
+# The year first, then a time of day without colons: 20210113T015000Z, 20210113 0150 or 2021-01-13_01-50-00.
+COMPACT = re.compile(
+    r"((?:19|20)\d\d([-/._]?)[01]\d\2[0-3]\d)[-T _]([0-2]\d)([-._h]?)([0-5]\d)(?:\4([0-5]\d(?:\.\d+)?))?"
+    r" ?(Z|UTC|[-+]\d\d:?\d\d)?"
+)
 
 
 def split(text: str) -> tuple[str, str]:
     """The date and the time of day; either may be empty."""
+    if compact := COMPACT.fullmatch(text):
+        date, _, hour, _, minute, second, zone = compact.groups("")
+        return re.sub(r"\D", "", date), f"{hour}:{minute}:{second or '00'}{zone}"
     colon = text.find(":")
     if colon < 1:
         return text.strip(), ""
-    hour = colon - 2 if colon > 1 and text[colon - 2].isdigit() else colon - 1
-    return text[:hour].strip(" T,_\u00a0").removesuffix(" at"), text[hour:].strip()
+    start = colon - 2 if colon > 1 and text[colon - 2].isdigit() else colon - 1
+    return text[:start].rstrip(" T,_\u00a0").removesuffix(" at").strip(), text[start:].strip()
 
 
 def looks_like_time(text: str) -> bool:
     date, clock = split(text)
     if date and (not DATE.fullmatch(date) or _date_parts(date) is None):
         return False
-    return bool(CLOCK.fullmatch(clock) if clock else date and not re.fullmatch(r"\d{1,3}([. ]\d{3})+", date))
+    return bool(CLOCK.fullmatch(clock) if clock else date and not re.fullmatch(r"\d{1,3}([. ]\d{3})+|\d+", date))
 
 
 def _date_parts(date: str) -> tuple[str, list[int]] | None:
     """The order ("ymd", or "??y" for day and month in an unknown order, or "???"), and the three numbers."""
-    numbers = re.findall(r"\d+", date)
+    numbers = [date[:4], date[4:6], date[6:]] if re.fullmatch(_COMPACT_DATE, date) else re.findall(r"\d+", date)
     words = re.findall("[a-z]{3,}", unicodedata.normalize("NFKD", date.lower()).encode("ascii", "ignore").decode())
     months = [number for word in words for start, number in MONTHS.items() if word.startswith(start)]
     if len(numbers) == 2 and months:
@@ -59,7 +71,7 @@ def _date_parts(date: str) -> tuple[str, list[int]] | None:
 
 def day_comes_first(dates: Iterable[str]) -> bool:
     parts = ((date, _date_parts(date)) for date in sorted(dates) if DATE.fullmatch(date))
-    open_ones = [(date, part) for date, part in parts if part and part[0] != "ymd"]
+    open_ones = [(date, part) for date, part in parts if part and part[0] != "ymd" and any(part[1])]
     if not open_ones:
         return False
     days, months = ([date for date, (_, numbers) in open_ones if numbers[n] > 12] for n in (0, 1))
@@ -109,7 +121,7 @@ def _split_column(texts: pd.Series) -> tuple[pd.Series, pd.Series]:
     if (
         date
         and clock
-        and len(date) + len(clock) + 1 == len(first)
+        and first in (f"{date}{between}{clock}" for between in " T,_")
         and (texts.str.find(":") == first.find(":")).all()
         and (texts.str[len(date) : len(date) + 1] == first[len(date)]).all()
     ):
@@ -118,26 +130,82 @@ def _split_column(texts: pd.Series) -> tuple[pd.Series, pd.Series]:
     return pd.Series([pair[0] for pair in pairs], dtype=object), pd.Series([pair[1] for pair in pairs], dtype=object)
 
 
-def parse_times(texts: pd.Series, dayfirst: bool | None, place: Place) -> pd.Series:
+def parse_times(texts: pd.Series, table: Table, options: Options) -> pd.Series:
     """Timestamps, in UTC if they have offsets; or durations, if there are only times of day. Empty cells stay so."""
     filled = texts.dropna()
     if len(filled) and (iso := ISO.fullmatch(filled.iloc[0])) and filled.str.len().nunique() == 1 and not iso[1]:
-        times = pd.to_datetime(texts, format="ISO8601", errors="coerce", cache=False)
-        if times.count() == len(filled):
+        times = _plain_iso(texts)
+        if times is not None and times.count() == len(filled):
             return times.dt.as_unit("us")
 
     # Few dates and few times of day make up a long column, so each is worked out once.
     (date_of, dates), (clock_of, clocks) = (pd.factorize(part) for part in _split_column(filled))
-    dates, clocks = dates.tolist(), clocks.tolist()
-    seconds, ahead = np.array([_clock(clock) for clock in clocks]).reshape(-1, 2)[clock_of].T
+    dates = dates.tolist()
+    seconds, ahead = np.array([_clock(clock) for clock in clocks.tolist()]).reshape(-1, 2)[clock_of].T
     times = pd.Series(pd.to_timedelta(np.round(1e6 * (seconds - np.nan_to_num(ahead))), "us"), filled.index)
     if any(dates):
         parts = [_date_parts(date) if DATE.fullmatch(date) else None for date in dates]
-        first = day_comes_first(dates) if dayfirst is None else dayfirst
-        times = (times + np.array([_day(part, first) for part in parts])[date_of]).dt.as_unit("us")
-    unread, zoned = times.isna().to_numpy(), ~np.isnan(ahead)
-    if unread.any() or zoned.any() != zoned.all():
-        row = filled.index[unread.argmax() if unread.any() else (zoned != zoned[0]).argmax()]
-        why = "is not a date and time" if unread.any() else "differs from the first row in whether it has a UTC offset"
-        raise ValueError(f"{place(row)}: {filled[row]!r} in {texts.name!r} {why}")
-    return (times.dt.tz_localize("UTC") if zoned.any() and any(dates) else times).reindex(texts.index)
+        dayfirst = day_comes_first(dates) if options.dayfirst is None else options.dayfirst
+        times = (times.dt.as_unit("us") + np.array([_day(part, dayfirst) for part in parts])[date_of]).dt.as_unit("us")
+    read = times.notna().to_numpy()
+    if not read.all():
+        _check_unread(filled[~read], table)
+    zoned = ~np.isnan(ahead[read])
+    times = times[read]
+    if zoned.any() and any(dates):
+        times = _in_utc(times, zoned, filled, table, options)
+    return times.reindex(texts.index)
+
+
+def _plain_iso(texts: pd.Series) -> pd.Series | None:
+    try:
+        times = pd.to_datetime(texts, format="ISO8601", errors="coerce", cache=False)
+    except ValueError:  # a later cell has an offset
+        return None
+    return times if times.dtype.kind == "M" else None
+
+
+def _check_unread(texts: pd.Series, table: Table) -> None:
+    """Databases write a date of zeros where they have none. Anything else that is no time stops the reading."""
+    unknown = texts[~texts.str.fullmatch(r"[0\WT]+")]
+    if len(unknown):
+        raise ValueError(
+            f"{table.place(unknown.index[0])}: {unknown.iloc[0][:80]!r} in {texts.name!r} is not a date and time; "
+            "time_format= gives another way of writing them, and missing= lists cells that stand for none"
+        )
+    note_missing_times(texts, table)
+
+
+def note_missing_times(texts: pd.Series, table: Table) -> None:
+    example = f"{table.place(texts.index[0])}: {texts.iloc[0][:80]!r} in {texts.name!r}"
+    table.note(f"cells that are not times count as missing: {len(texts)}, such as {example}")
+
+
+def _in_utc(times: pd.Series, zoned: np.ndarray, texts: pd.Series, table: Table, options: Options) -> pd.Series:
+    """The `zoned` rows are in UTC already."""
+    if zoned.all():
+        return times.dt.tz_localize("UTC")
+    if not options.timezone:
+        row = times.index[(zoned != zoned[0]).argmax()]
+        raise ValueError(
+            f"{table.place(row)}: {texts[row]!r} in {texts.name!r} differs from the first row in whether it has a "
+            "UTC offset; timezone= gives the zone of the times that have none"
+        )
+    return pd.concat([times[zoned].dt.tz_localize("UTC"), in_zone(times[~zoned], table, options.timezone)])
+
+
+def parse_by_format(texts: pd.Series, table: Table, time_format: str) -> pd.Series:
+    """With the user's own format, in the codes of `datetime.strptime`."""
+    try:
+        times = pd.to_datetime(texts, format=time_format, errors="coerce", utc="%z" in time_format.lower())
+    except (ValueError, re.error) as error:
+        raise ValueError(f"time_format={time_format!r} cannot be used: {error}") from None
+    unread = texts[times.isna() & texts.notna()]
+    if len(unread):
+        raise ValueError(
+            f"{table.place(unread.index[0])}: {unread.iloc[0][:80]!r} in {texts.name!r} "
+            f"does not fit time_format={time_format!r}"
+        )
+    times = times.dt.as_unit("us")
+    has_date = re.search(r"%[YydjbBmcxG]", time_format) or "%" not in time_format
+    return times if has_date else times - times.dt.normalize()

@@ -1,0 +1,178 @@
+"""Steps 4 and 5 for a log: each event's start and end, from the columns that hold them."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from wtfd_lib.files.durations import read_durations
+from wtfd_lib.files.event_times import NAME_THEM, EventColumns, Group
+from wtfd_lib.files.numeric_times import DAY, day_count_in_range
+from wtfd_lib.files.options import Options
+from wtfd_lib.files.order import past_midnight
+from wtfd_lib.files.table import Table, some
+from wtfd_lib.files.time_columns import quiet_numbers
+from wtfd_lib.files.time_reading import kind_of, plus_seconds, read_time, time_of_day, written_times
+from wtfd_lib.files.times import day_comes_first, split
+from wtfd_lib.files.zones import in_zone
+
+LAST_YEAR = 2099  # databases write such as 9999-12-31 for an event that has not ended
+
+
+def read_spans(table: Table, columns: EventColumns, options: Options) -> pd.DataFrame:
+    """`start` and `end` for every row. Their columns leave the table; a duration's stays."""
+    options = _settled_for_both(table, columns, options)
+    if columns.end and _is_time_of_day(table, columns):
+        columns, starts, ends = _on_one_date(table, columns, options)
+    else:
+        starts = _read(table, columns.start, options)
+        if columns.end and starts.dtype.kind == "M":
+            _blank_zeros(table, columns.end[0])
+        ends = _read(table, columns.end, options) if columns.end else starts.where(starts.isna())
+        if not ends.count():
+            ends = starts.where(starts.isna())
+        elif not columns.is_named:
+            columns, starts, ends = _earlier_first(table, columns, starts, ends)
+        ends = _through_last_day(table, columns.end, ends)
+
+    if starts.dtype.kind == "M":
+        starts = in_zone(starts, table, options.timezone)
+    if ends.dtype.kind == "M":
+        ends = _without_placeholders(table, ends)
+        ends = in_zone(ends, table, options.timezone, not_before=starts if starts.dtype.kind == "M" else None)
+    if columns.duration and not ends.count():
+        ends = plus_seconds(starts, _durations(table, columns.duration, starts, options))
+        table.roles[columns.duration] = "duration"
+    _check_same_kind(columns, starts, ends)
+    if (backwards := ends < starts).any():
+        table.note(
+            f"{backwards.sum()} events end before they start, so their ends count as missing; "
+            f"the first is {table.place(backwards.idxmax())}"
+        )
+    table.set_aside(columns.start, "start")
+    table.set_aside(columns.end, "end")
+    return pd.DataFrame({"start": starts, "end": ends.mask(backwards)})
+
+
+def _settled_for_both(table: Table, columns: EventColumns, options: Options) -> Options:
+    """One column may settle the order of day and month, or the kind of number, for the other."""
+    both = [group[0] for group in (columns.start, columns.end) if group]
+    texts = [name for name in both if table.cells[name].dtype.kind not in "fiubmM"]
+    if options.dayfirst is None and not options.time_format:
+        dates = {split(text)[0] for name in texts for text in written_times(table.cells[name], table, options).dropna()}
+        options = replace(options, dayfirst=day_comes_first(dates))
+    if options.time_unit is None and len(columns.start) == len(columns.end) == 1:
+        numbers = pd.concat([quiet_numbers(table, name) for name in both], ignore_index=True)
+        numbers = numbers[numbers != 0]
+        has_fractions = [(quiet_numbers(table, name) % 1 > 0).any() for name in both]
+        if has_fractions[0] != has_fractions[1] and (count := day_count_in_range(numbers)):
+            table.note(f"{some(both)} were read as day numbers; time_unit= overrides that")
+            options = replace(options, time_unit=count)
+    return options
+
+
+def _read(table: Table, group: Group, options: Options) -> pd.Series:
+    times = read_time(table, group, options, in_log=True).values
+    return past_midnight(times, table) if times.dtype.kind == "m" else times
+
+
+def _blank_zeros(table: Table, name: str) -> None:
+    """Among dates, 0 stands for an event that has not ended."""
+    if (zeros := quiet_numbers(table, name) == 0).any():
+        table.note(f"{zeros.sum()} zeros among the dates in {name!r} count as missing")
+        table.cells = table.cells.assign(**{name: table.cells[name].mask(zeros)})
+
+
+def _is_time_of_day(table: Table, columns: EventColumns) -> bool:
+    """Whether the end has no date of its own."""
+    if len(columns.end) > 1:
+        return columns.end[0] == columns.start[0]
+    if kind := kind_of(table.cells[columns.end[0]], among_words=True):
+        return kind == "clock"
+    return len(columns.start) > 1 and quiet_numbers(table, columns.end[0]).max() <= 240_000
+
+
+def _on_one_date(table: Table, columns: EventColumns, options: Options) -> tuple[EventColumns, pd.Series, pd.Series]:
+    """Each event ends at the first such time of day from its start on."""
+    starts = _read(table, columns.start, options)
+    is_dated = starts.dtype.kind == "M"
+    if is_dated and starts.dt.tz is not None:
+        raise ValueError(f"{columns.end[-1]!r} has no date, and the starts have a UTC offset: {NAME_THEM}")
+    start_of_day = (starts - starts.dt.normalize()).dt.total_seconds() if is_dated else starts % DAY
+    lengths = time_of_day(table, columns.end[-1], starts.nunique(), options) - start_of_day
+
+    # In "Date, Stop, Start", the turbine's stop is the event's start.
+    is_reversed = list(table.cells).index(columns.end[-1]) < list(table.cells).index(columns.start[-1])
+    if not columns.is_named and is_reversed and (lengths < 0).sum() > (lengths > 0).sum():
+        swapped = replace(columns, start=columns.start[:-1] + columns.end[-1:], end=columns.start[-1:], is_named=True)
+        _note_order(table, swapped)
+        return _on_one_date(table, swapped, options)
+    if (overnight := lengths < 0).any():
+        table.note(f"{overnight.sum()} events end on the next day; the first is {table.place(overnight.idxmax())}")
+    lengths %= DAY
+    if columns.duration:  # it alone shows an event of several days
+        try:
+            days = ((_durations(table, columns.duration, starts, options) - lengths) / DAY).round()
+            lengths += DAY * days.clip(lower=0).fillna(0)
+        except ValueError:
+            table.note(f"{columns.duration!r} was not read, so no event lasts over a day; give duration_unit=")
+    return columns, starts, plus_seconds(starts, lengths)
+
+
+def _earlier_first(
+    table: Table, columns: EventColumns, first: pd.Series, second: pd.Series
+) -> tuple[EventColumns, pd.Series, pd.Series]:
+    if first.dtype.kind == second.dtype.kind == "M":
+        apart = second.dt.tz_localize(None) - first.dt.tz_localize(None)
+        offsets = apart.dropna().unique()
+        is_offset = len(offsets) <= 2 and (offsets % pd.Timedelta("30min") == pd.Timedelta(0)).all()
+        if first.dtype != second.dtype and is_offset and apart.notna().all():
+            table.note(f"{columns.end[-1]!r} seems to be the start in another zone, and was not taken for the end")
+            return replace(columns, end=[]), first, first.where(first.isna())
+        apart = apart.dt.total_seconds()
+    elif first.dtype == second.dtype:
+        apart = second - first
+    else:
+        return columns, first, second
+    if (apart < 0).sum() > (apart > 0).sum():
+        columns = replace(columns, start=columns.end, end=columns.start)
+        _note_order(table, columns)
+        return columns, second, first
+    return columns, first, second
+
+
+def _note_order(table: Table, columns: EventColumns) -> None:
+    table.note(f"{columns.start[-1]!r} is the start and {columns.end[-1]!r} the end, as it is the later")
+
+
+def _through_last_day(table: Table, group: Group, ends: pd.Series) -> pd.Series:
+    """Work from the 13th to the 15th includes the 15th."""
+    if ends.dtype.kind != "M" or not ends.count() or not ends.dropna().equals(ends.dropna().dt.normalize()):
+        return ends
+    says_midnight = any(isinstance(cell, str) and split(cell)[1] for cell in table.cells[group[0]])
+    if len(group) > 1 or says_midnight or ends.dt.tz is not None:
+        return ends
+    table.note(f"{group[0]!r} has dates without times, so each event lasts to the end of that day")
+    return ends + pd.Timedelta("1D")
+
+
+def _without_placeholders(table: Table, ends: pd.Series) -> pd.Series:
+    if (far := ends.dt.year > LAST_YEAR).any():
+        table.note(
+            f"{far.sum()} ends after the year {LAST_YEAR} count as missing; the first is {table.place(far.idxmax())}"
+        )
+    return ends.mask(far)
+
+
+def _durations(table: Table, name: str, starts: pd.Series, options: Options) -> pd.Series:
+    seconds = starts.dt.second if starts.dtype.kind == "M" else starts % 60
+    rows = replace(table, cells=table.cells.loc[starts.notna()], rows=table.rows.copy())  # without a row of totals
+    return read_durations(rows, name, options, starts_have_seconds=bool((seconds > 0).any())).reindex(starts.index)
+
+
+def _check_same_kind(columns: EventColumns, starts: pd.Series, ends: pd.Series) -> None:
+    if starts.dtype == ends.dtype:
+        return
+    pair = f"{columns.start[-1]!r} and {columns.end[-1]!r}"
+    if starts.dtype.kind == ends.dtype.kind:
+        raise ValueError(f"only one of {pair} has a UTC offset: give timezone= for the other, such as 'UTC'")
+    raise ValueError(f"only one of {pair} has dates: give time_unit=, or {NAME_THEM}")

@@ -1,0 +1,178 @@
+"""Times written as numbers. A unit or the numbers' size says what they count; otherwise they are seconds."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from wtfd_lib.files import names
+from wtfd_lib.files.options import SECONDS_IN, TIME_UNITS, Options
+from wtfd_lib.files.table import Table
+
+DAY = SECONDS_IN["d"]
+COMPACT_FORMATS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}  # by their digits
+UNIX_SECONDS = (6.5e8, 2.8e9)  # 1990 to 2058. Just outside lie .NET's ticks, and LabVIEW's seconds since 1904.
+LONGEST_RECORDING = 6e8  # seconds, or 19 years
+# In seconds. As fractions of a day, these are steps that no clock in seconds would have.
+LOGGING_STEPS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 14_400])
+ROUND_DAY_STEPS = (0.125, 0.25, 0.5, 1)
+NO_UNIT = re.compile(r"|-|ts|local|unix|epoch|(utc|gmt|ces?t)\b.*|[ymd]{2}.*|time ?stamp|date ?(time)?", re.IGNORECASE)
+SINCE = re.compile(r"(\w+) since (\d{4}-.+)")  # as in NetCDF's convention
+GIVE_UNIT = f"give time_unit= ({', '.join(TIME_UNITS)}) or time_format="
+
+
+class DayCount(NamedTuple):
+    program: str
+    unix_epoch: int  # its number for 1 January 1970
+    lowest: int
+    highest: int
+
+
+DAY_COUNTS = {  # from 1970 to 2050
+    "excel": DayCount("Excel", 25_569, 25_569, 54_789),
+    "matlab": DayCount("MATLAB", 719_529, 719_529, 748_749),
+}
+
+
+def from_numbers(numbers: pd.Series, table: Table, options: Options, *, in_log: bool = False) -> pd.Series:
+    """Timestamps or seconds. The rows of a log come at no regular step."""
+    if options.time_unit:
+        return _in_unit(numbers, options.time_unit)
+    name = str(numbers.name)
+    written = (table.units.get(name) or names.stem_and_unit(name)[1]).strip()
+    if since := SINCE.fullmatch(written):
+        origin = pd.to_datetime(since[2], errors="coerce")
+        if (unit := names.time_unit(since[1])) and pd.notna(origin):
+            return as_stamps(numbers * SECONDS_IN[unit], pd.Timedelta(0)) - pd.Timestamp(0) + origin.as_unit("us")
+    unit = names.time_unit(written)
+    if unit is None and not NO_UNIT.fullmatch(written):
+        raise ValueError(f"the time {name!r} is in {written!r}, which is not known: {GIVE_UNIT}")
+
+    if (stamps := stamps_by_size(numbers, unit)) is not None:
+        return stamps
+    if unit in (None, "d") and (count := _day_count(numbers, table, is_sure=unit == "d", in_log=in_log)):
+        table.note(f"{name!r} was read as {DAY_COUNTS[count].program}'s day numbers; time_unit= overrides that")
+        return _in_unit(numbers, count)
+    if unit is None and numbers.min() > LONGEST_RECORDING:
+        raise ValueError(f"the time {name!r} starts at {numbers.min():.15g}, which is no known date: {GIVE_UNIT}")
+    return _in_unit(numbers, unit or "s")
+
+
+def stamps_by_size(numbers: pd.Series, unit: str | None = None) -> pd.Series | None:
+    """If the numbers' size leaves no doubt that they are dates: such as 20210331235000, or Unix time."""
+    low = numbers.min()
+    high = numbers.max()
+    if pd.isna(low):
+        return None
+    for digits, layout in COMPACT_FORMATS.items():
+        year = 10 ** (digits - 4)
+        if unit is None and 1970 * year < low <= high < 2100 * year and (numbers.dropna() % 1 == 0).all():
+            stamps = pd.to_datetime(numbers.astype("Int64").astype("string"), format=layout, errors="coerce")
+            if stamps.count() == numbers.count():
+                return stamps.dt.as_unit("us")
+    for tick in ("s", "ms", "us", "ns"):
+        if (
+            unit in (None, tick)
+            and UNIX_SECONDS[0] < low * SECONDS_IN[tick] <= high * SECONDS_IN[tick] < UNIX_SECONDS[1]
+        ):
+            return _in_unit(numbers, "unix")
+    return None
+
+
+def day_count_in_range(numbers: pd.Series) -> str | None:
+    low = numbers.min()
+    high = numbers.max()
+    return next((key for key, count in DAY_COUNTS.items() if count.lowest <= low <= high < count.highest), None)
+
+
+def steps_like_days(numbers: pd.Series) -> bool:
+    step = usual_step(numbers)
+    is_round = abs(step / float(f"{step:.2g}") - 1) < 1e-4
+    return not is_round and bool((abs(step * DAY / LOGGING_STEPS - 1) < 0.03).any())
+
+
+def usual_step(numbers: pd.Series) -> float:
+    """The mean of the steps near the median, in which the rounding of each cancels."""
+    steps = np.diff(np.unique(numbers.dropna()))
+    if not len(steps):
+        return np.nan
+    median = np.quantile(steps, 0.5, method="lower")
+    return float(steps[abs(steps - median) < 0.4 * median].mean())
+
+
+def _day_count(numbers: pd.Series, table: Table, *, is_sure: bool, in_log: bool) -> str | None:
+    """Seconds may have the size of day numbers too, so the name or the fractions must agree."""
+    count = day_count_in_range(numbers)
+    name = str(numbers.name)
+    if count is None or is_sure or names.ABOUT_DATES.search(names.words(name)):
+        return count
+    if (numbers % 1 > 0).any() if in_log else steps_like_days(numbers):
+        return count
+    if count == "matlab":  # as seconds, they would begin after eight days
+        raise ValueError(f"the time {name!r} could be MATLAB's day numbers: give time_unit='matlab', or 's'")
+    if in_log or usual_step(numbers) in ROUND_DAY_STEPS:
+        table.note(f"{name!r} was read as seconds; if it holds Excel's day numbers, give time_unit='excel'")
+    return None
+
+
+def _in_unit(numbers: pd.Series, unit: str) -> pd.Series:
+    if unit in DAY_COUNTS:
+        seconds = (numbers - DAY_COUNTS[unit].unix_epoch) * DAY
+        return as_stamps(seconds, _day_resolution(numbers, seconds))
+    if unit == "unix":
+        per_second = next((ticks for ticks in (1, 1e3, 1e6) if numbers.abs().max() < 1e11 * ticks), 1e9)
+        return as_stamps(numbers / per_second, pd.Timedelta(0)).dt.tz_localize("UTC")
+    factor = SECONDS_IN[unit]
+    return (
+        numbers * factor if factor >= 1 else numbers / round(1 / factor)
+    )  # so that 70 ms is the 0.07 that people type
+
+
+def _day_resolution(days: pd.Series, seconds: pd.Series) -> pd.Timedelta:
+    """Day numbers are written with a few decimals, which leave a whole minute or second slightly off."""
+    days = days.dropna()
+    decimals = next((count for count in range(3, 6) if (abs(days - days.round(count)) < 1e-9).all()), 6)
+    off_the_minute = abs(seconds - 60 * (seconds / 60).round()).max()
+    if off_the_minute <= 0.51 * DAY / 10**decimals:
+        return pd.Timedelta("1min")
+    return pd.Timedelta("1ms" if usual_step(seconds) < 0.8 else "1s")
+
+
+def as_stamps(unix_seconds: pd.Series, resolution: pd.Timedelta) -> pd.Series:
+    if unix_seconds.abs().max() > 9e9:
+        raise ValueError(f"the numbers in {unix_seconds.name!r} give dates that are centuries away: {GIVE_UNIT}")
+    stamps = pd.to_datetime((unix_seconds * 1e6).round().astype("Int64"), unit="us").dt.as_unit("us")
+    return stamps.dt.round(resolution) if resolution else stamps
+
+
+def seconds_of_day(numbers: pd.Series, days: int, table: Table, options: Options) -> pd.Series:
+    """A column of numbers that is added to a date: an hour, a minute, 0150, 15000, or a fraction of the day.
+
+    `days` is the number of distinct dates.
+    """
+    name = str(numbers.name)
+    stem, written = names.stem_and_unit(name)
+    written = table.units.get(name) or written
+    unit = next((part for part in ("h", "min", "s", "ms") if names.CALENDAR[part].fullmatch(stem)), None)
+    unit = unit or (options.time_unit if options.time_unit in SECONDS_IN else names.time_unit(written))
+    high = numbers.max()
+    if unit and not (unit == "h" and high > 25):
+        return numbers * SECONDS_IN[unit]
+    if not high > 0:
+        return numbers
+    if (numbers % 1 > 0).any():
+        if high <= 1:
+            return (numbers * DAY).round()
+    elif high <= 24 and days > 1:
+        table.note(f"{name!r} was read as the hour of the day; time_unit= overrides that")
+        return numbers * SECONDS_IN["h"]
+    elif 24 < high <= 240_000 and numbers.min() >= 0:
+        has_seconds = high > 2400 or "mmss" in f"{name} {written}".lower()
+        hhmmss = numbers if has_seconds else 100 * numbers
+        minutes = hhmmss // 100 % 100
+        seconds = hhmmss % 100
+        if minutes.max() < 60 and seconds.max() < 60:
+            table.note(f"{name!r} was read as {'hhmmss' if has_seconds else 'hhmm'}; time_unit= overrides that")
+            return 3600 * (hhmmss // 10_000) + 60 * minutes + seconds
+    raise ValueError(f"the time of day in {name!r} could be read in several ways: {GIVE_UNIT}")

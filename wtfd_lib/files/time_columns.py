@@ -1,0 +1,222 @@
+"""Step 3 for a recording's time: which columns hold it."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from wtfd_lib.files import names
+from wtfd_lib.files.numbers import to_numbers
+from wtfd_lib.files.numeric_times import day_count_in_range, stamps_by_size, steps_like_days
+from wtfd_lib.files.options import Options, listed
+from wtfd_lib.files.table import Table, some
+from wtfd_lib.files.time_reading import Kind, TimeColumn, calendar_part, kind_of, read_time
+
+
+def find_time(table: Table, options: Options) -> TimeColumn | None:
+    if options.time is False:
+        return None
+    columns = listed(options.time) or _time_names(table)
+    table.require(columns, "time")
+    return read_time(table, columns, options) if columns else None
+
+
+def time_kinds(table: Table) -> dict[str, Kind]:
+    """Of the columns that are written as dates or times."""
+    texts = [name for name, dtype in table.cells.dtypes.items() if dtype.kind not in "fiub"]
+    return {name: kind for name in texts if (kind := kind_of(table.cells[name]))}
+
+
+def quiet_numbers(table: Table, name: str) -> pd.Series:
+    """A look at a column that leaves no note. It is all NaN if the column does not hold numbers."""
+    column = table.cells[name]
+    try:
+        numbers = to_numbers(column, Table(column.to_frame(), decimal=table.decimal))
+    except ValueError:
+        numbers = None
+    values = np.nan if numbers is None else numbers.values
+    return pd.Series(values, column.index, name=name, dtype=float).replace([np.inf, -np.inf], np.nan)
+
+
+def _time_names(table: Table) -> list[str]:
+    """By the surest sign that there is: written dates, then the names, then the numbers' size."""
+    kinds = time_kinds(table)
+    clocks = [name for name in kinds if kinds[name] == "clock" and not names.DURATION.search(names.words(name))]
+    for name, kind in kinds.items():
+        if kind == "stamp":
+            return [name, *_fraction_of_second(table, name)]
+        if kind == "date" and clocks:
+            return [name, clocks[0], *_fraction_of_second(table, clocks[0])]
+
+    date = [name for name in kinds if kinds[name] == "date"][:1] or _date_in_numbers(table)
+    if date:
+        is_daily = not table.cells[date].dropna().duplicated().any()
+        rest = clocks[:1] or ([] if is_daily else _time_of_day_in_numbers(table, date))
+        if rest or calendar_part(date[0]) != "day" or date[0] in kinds:
+            return date + rest if rest or is_daily else _stamp_in_numbers(table, but=date) or date
+    named = [name for name in table.cells.columns if _is_named_as_time(table, name)]
+    return named[:1] or _stamp_in_numbers(table, but=[]) or clocks[:1] or _first_column(table)
+
+
+def _fraction_of_second(table: Table, time: str) -> list[str]:
+    following = table.cells.columns[table.cells.columns.get_loc(time) + 1 :][:1]
+    fractions = [name for name in following if calendar_part(name) == "ms"]
+    return [name for name in fractions if quiet_numbers(table, name).isin(range(1000)).all()]
+
+
+def _date_in_numbers(table: Table) -> list[str]:
+    """A year, month and day; or one column of such as 20210113, or of numbered days."""
+    parts = _calendar(table)
+    if "year" in parts and "day" in parts:
+        is_day_of_year = re.search("year|doy|julian", parts["day"].lower())
+        if is_day_of_year or "month" in parts:
+            return [parts["year"], parts["day"]] if is_day_of_year else [parts["year"], parts["month"], parts["day"]]
+    for name in table.cells.columns:
+        if re.fullmatch(r"date|datum|fecha|日期|yyyymmdd", names.stem_and_unit(name)[0]) or name == parts.get("day"):
+            numbers = quiet_numbers(table, name).dropna()
+            if len(numbers) and (numbers % 1 == 0).all() and numbers.max() < 1e8:
+                return [name] if name != parts.get("day") or not _has_whole_time(table) else []
+    return []
+
+
+def _has_whole_time(table: Table) -> bool:
+    """Whether a column of numbers is the time by itself, which makes a day's number just another channel."""
+    named = [name for name in table.cells.columns if names.is_time_name(name)]
+    return any(quiet_numbers(table, name).is_monotonic_increasing for name in named)
+
+
+def _calendar(table: Table) -> dict[str, str]:
+    return {part: name for name in reversed(table.cells.columns) if (part := calendar_part(name))}
+
+
+def _time_of_day_in_numbers(table: Table, date: list[str]) -> list[str]:
+    parts = _calendar(table)
+    if "h" in parts:
+        return [parts[part] for part in ("h", "min", "s", "ms") if part in parts]
+    others = [name for name in table.cells.columns if name not in date]
+    named = [name for name in others if names.TIME_OF_DAY.fullmatch(names.stem_and_unit(name)[0])]
+    return [name for name in named if not quiet_numbers(table, name).max() > 1e8][:1]
+
+
+def _is_named_as_time(table: Table, name: str) -> bool:
+    stem, unit = names.stem_and_unit(name)
+    if not names.VAGUE_TIME.fullmatch(stem):
+        return names.is_time_name(name)
+    if (unit := table.units.get(name) or unit) and not names.time_unit(unit):
+        return False
+    numbers = quiet_numbers(table, name)
+    if numbers.is_monotonic_increasing and numbers.nunique() > 1:
+        return stem == "t" or _is_even(numbers)
+    return name == table.cells.columns[0] and len(numbers) > 3 and _is_even(numbers) and _moves_one_way(numbers)
+
+
+def _stamp_in_numbers(table: Table, *, but: list[str]) -> list[str]:
+    """Numbers with the size of dates. An energy counter may have that size too, but not their name or even steps."""
+    for name in table.cells.columns:
+        column = table.cells[name]
+        if name in but or (column.dtype.kind in "fiub" and not column.max() > 25_000):
+            continue
+        numbers = quiet_numbers(table, name)
+        is_named = names.ABOUT_TIME.search(names.words(name))
+        stamps = stamps_by_size(numbers)
+        if stamps is not None and (is_named or _is_even((stamps - stamps.min()).dt.total_seconds())):
+            return [name]
+        if day_count_in_range(numbers) and steps_like_days(numbers) and (is_named or _moves_one_way(numbers)):
+            return [name]
+    return []
+
+
+def _first_column(table: Table) -> list[str]:
+    """The last resort, if the column steps evenly and has no name or one such as "sample_time" or "hours"."""
+    name = table.cells.columns[0]
+    stem = names.stem_and_unit(name)[0]
+    numbers = quiet_numbers(table, name)
+    if table.cells.shape[1] < 2 or len(numbers) < 3:
+        return []
+    if numbers.isna().all():
+        _refuse_unknown_stamps(table, name)
+    steps = np.diff(numbers)
+    if name == "column 1" and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-3):
+        table.note("the first column has no name and rises evenly, so it is taken for the index")
+        return [name]
+    is_named = names.ABOUT_TIME.search(stem) or (len(stem) > 1 and names.time_unit(stem))
+    if is_named and _is_even(numbers) and _moves_one_way(numbers):
+        table.note(f"{name!r} is taken for the time, by its name and even steps; time=False reads it as a channel")
+        return [name]
+    return []
+
+
+def _refuse_unknown_stamps(table: Table, name: str) -> None:
+    """Left out as text, they would leave the rows without their order and their gaps."""
+    cells = table.cells[name].dropna().astype(str).head(100)
+    if cells.nunique() > 2 and (cells.str.count(r"\d") >= 8).all() and (cells.str.count(r"[^\W\d]") <= 6).all():
+        raise ValueError(
+            f"{name!r} may hold times such as {cells.iloc[0]!r}, written in a way that is not known: "
+            f"give time={name!r} and time_format=, or time=False if the rows have no time"
+        )
+
+
+def _is_even(numbers: pd.Series) -> bool:
+    steps = np.diff(np.unique(numbers.dropna()))
+    return len(steps) > 1 and np.isclose(steps, np.median(steps), rtol=1e-3, atol=0).mean() > 0.6
+
+
+def _moves_one_way(numbers: pd.Series) -> bool:
+    steps = numbers.dropna().diff().dropna()
+    return max((steps > 0).mean(), (steps < 0).mean()) > 0.8
+
+
+def own_time_blocks(table: Table, clock: TimeColumn, options: Options) -> dict[str, list[str]]:
+    """If channels have times of their own: each time's column, with the columns from there up to the next one."""
+    if options.own_times is False or (options.time and not options.own_times) or len(clock.names) > 1:
+        return {}
+    kinds = time_kinds(table)
+    first = clock.names[0]
+    columns = list(table.cells.columns)
+    if first in kinds:
+        times = [name for name in kinds if (kinds[name] == "clock") == (kinds[first] == "clock")]
+    else:
+        times = [name for name in columns if name == first or _is_time_by_name_alone(name, columns)]
+    places = [columns.index(name) for name in times]
+    blocks = {columns[start]: columns[start + 1 : end] for start, end in zip(places, [*places[1:], None], strict=True)}
+    if options.own_times:
+        return blocks
+    if len(blocks) < 2 or not all(blocks.values()):
+        return {}
+
+    # A second time is often about the same row: its local time, or the moment of its highest gust.
+    quiet = replace(table, notes=[], rows=table.rows.copy())
+    others = [read_time(quiet, [name], options).values for name in times if name != first]
+    if all(other.equals(clock.values) for other in others):
+        return {}
+    if len({_without_channel(name, block[0]) for name, block in blocks.items()}) == 1:
+        return blocks
+    if any(names.ZONE.search(names.words(name)) for name in times):
+        return {}
+    if any(_is_another_series(other, clock.values) for other in others):
+        raise ValueError(
+            f"{some(times)} hold different times: give own_times=True if each is the time of the channels to its "
+            "right, or name the one for all channels with time="
+        )
+    return {}
+
+
+def _is_time_by_name_alone(name: str, columns: list[str]) -> bool:
+    following = columns[columns.index(name) + 1 :][:1]
+    stem = _without_channel(name, following[0]) if following else ""
+    return bool(names.TIME.fullmatch(stem) or stem == "t")
+
+
+def _without_channel(time: str, channel: str) -> str:
+    """ "time" for "oil time" beside "oil", and for "Time.1"."""
+    own = names.stem_and_unit(channel)[0].split()
+    return " ".join(word for word in re.sub(r"\d+", "", names.stem_and_unit(time)[0]).split() if word not in own)
+
+
+def _is_another_series(other: pd.Series, main: pd.Series) -> bool:
+    filled = other.dropna()
+    is_ordered = filled.is_unique and (filled.is_monotonic_increasing or filled.is_monotonic_decreasing)
+    if other.dtype != main.dtype or len(filled) < 2 or not is_ordered:
+        return False
+    return bool((other - main).abs().max() > main.diff().abs().median() or (main.isna() & other.notna()).any())

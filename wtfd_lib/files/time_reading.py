@@ -1,0 +1,179 @@
+"""Step 4 for the time: from the columns that hold it to timestamps or seconds."""
+
+import datetime
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from wtfd_lib.files import names
+from wtfd_lib.files.numbers import MISSING, tidy, to_numbers
+from wtfd_lib.files.numeric_times import DAY, from_numbers, seconds_of_day
+from wtfd_lib.files.options import Options, listed
+from wtfd_lib.files.table import Table
+from wtfd_lib.files.times import looks_like_time, note_missing_times, parse_by_format, parse_times, split
+
+Kind = Literal["stamp", "date", "clock"]  # a date with a time of day, and each alone
+
+
+@dataclass(frozen=True)
+class TimeColumn:
+    """`values` are timestamps as written or in UTC, seconds, or (as durations) times of day that have no date."""
+
+    names: list[str]  # two or more, if the date and the time of day are apart
+    values: pd.Series
+    counts_days: bool = False  # its days are numbered, not dated
+
+
+def kind_of(column: pd.Series, *, among_words: bool = False) -> Kind | None:
+    """None if the column's cells are not written as times. `among_words` lets most of them be such as "Active"."""
+    if column.dtype.kind in "fiub":
+        return None
+    filled = column.dropna()
+    if column.dtype.kind == "m":
+        return "clock"
+    if column.dtype.kind == "M":
+        return "date" if filled.equals(filled.dt.normalize()) else "stamp"
+    if among_words:
+        filled = filled[filled.astype(str).str.contains("[1-9]")]
+    cells = [*filled.iloc[:10], *filled.iloc[:: len(filled) // 20 + 1]]
+    sample = [text for text in map(_as_text, cells) if text is not None]
+    parts = [split(text) for text in sample if looks_like_time(text)]
+    if 2 * len(parts) <= len(sample):
+        return None
+    if not any(date for date, _ in parts):
+        return "clock"
+    return "stamp" if any(clock.strip("0:") for _, clock in parts) else "date"
+
+
+def read_time(table: Table, columns: list[str], options: Options, *, in_log: bool = False) -> TimeColumn:
+    """The first of the columns, or the first three if they are a year, month and day, with the others added."""
+    if options.time_format:
+        texts = [written_times(table.cells[name], table, options) for name in columns]
+        return TimeColumn(columns, parse_by_format(_joined(texts), table, options.time_format))
+    kinds = [kind_of(table.cells[name], among_words=True) for name in columns]
+    if kinds == ["clock", "date"]:
+        return read_time(table, columns[::-1], options)
+    if kinds in (["date", "clock"], ["stamp", "clock"]):
+        dates, clocks = (written_times(table.cells[name], table, options) for name in columns)
+        dates = dates.str.replace(r"[T ]0?0:00(:00)?(\.0+)?$", "", regex=True)  # a spreadsheet may add a midnight
+        return TimeColumn(columns, parse_times(_joined([dates, clocks]), table, options))
+
+    parts = {calendar_part(name): name for name in columns}
+    counts_days = False
+    if "year" in parts and "day" in parts:
+        date_columns = [parts[part] for part in ("year", "month", "day") if part in parts]
+        values = _from_calendar(table, date_columns, options)
+    else:
+        date_columns = columns[:1]
+        values = _from_one_column(table, columns[0], kinds[0], options, in_log, is_whole=len(columns) == 1)
+        counts_days = len(columns) > 1 and values.dtype.kind == "f"
+    days = values.nunique() if len(columns) > len(date_columns) else 0
+    for name in columns:
+        if name not in date_columns:
+            values = plus_seconds(values, time_of_day(table, name, days, options))
+    return TimeColumn(columns, values, counts_days)
+
+
+def calendar_part(name: str) -> str | None:
+    return next((part for part, pattern in names.CALENDAR.items() if pattern.fullmatch(names.words(name))), None)
+
+
+def time_of_day(table: Table, name: str, days: int, options: Options) -> pd.Series:
+    """In seconds."""
+    column = table.cells[name]
+    if column.dtype.kind == "m":
+        return column.dt.total_seconds()
+    if kind_of(column, among_words=True) is None:
+        return seconds_of_day(time_numbers(table, name, options), days, table, options)
+    values = parse_times(written_times(column, table, options), table, options)
+    if values.dtype.kind != "m":
+        raise ValueError(f"{name!r} holds dates, where a time of day was expected")
+    return values.dt.total_seconds()
+
+
+def plus_seconds(times: pd.Series, seconds: pd.Series) -> pd.Series:
+    if times.dtype.kind == "f":
+        return times + seconds
+    if seconds.abs().max() > 1e10:
+        raise ValueError(f"{seconds.name!r} adds centuries to the time: it is no time of day")
+    return times + pd.to_timedelta((seconds * 1e6).round().astype("Int64"), unit="us").dt.as_unit("us")
+
+
+def _from_one_column(
+    table: Table, name: str, kind: Kind | None, options: Options, in_log: bool, *, is_whole: bool
+) -> pd.Series:
+    column = table.cells[name]
+    if column.dtype.kind in "mM":
+        return column
+    if kind:
+        return parse_times(written_times(column, table, options), table, options)
+    numbers = time_numbers(table, name, options)
+    if is_whole:
+        return from_numbers(numbers, table, options, in_log=in_log)
+    # Beside a time of day, a number is a date or counts days. time_unit may be meant for either column.
+    if numbers.min() < 20_000:
+        return DAY * (numbers - min(numbers.min(), 1))
+    unit = options.time_unit if options.time_unit in ("excel", "matlab", "unix") else None
+    dates = from_numbers(numbers.rename("date"), table, Options(time_unit=unit))
+    if dates.dtype.kind != "M":
+        raise ValueError(f"the dates in {name!r} are not of a known kind: give time_format=")
+    return dates
+
+
+def _from_calendar(table: Table, columns: list[str], options: Options) -> pd.Series:
+    """From a year, month and day, or a year and the day of that year."""
+    year, *rest = (time_numbers(table, name, options) for name in columns)
+    parts = [year.where(year > 99, year + 2000), *rest]
+    texts = [part.map("{:g}".format, na_action="ignore").astype("string") for part in parts]
+    dates = pd.to_datetime(_joined(texts), format="%Y %m %d" if len(columns) == 3 else "%Y %j", errors="coerce")
+    impossible = dates.isna() & _joined(texts).notna()
+    if impossible.any():
+        row = impossible.idxmax()
+        raise ValueError(f"{table.place(row)}: {_joined(texts)[row]!r} in {', '.join(columns)} is not a date")
+    return dates.dt.as_unit("us")
+
+
+def _joined(texts: list[pd.Series]) -> pd.Series:
+    return texts[0].str.cat(texts[1:], sep=" ") if len(texts) > 1 else texts[0]
+
+
+def time_numbers(table: Table, name: str, options: Options) -> pd.Series:
+    column = table.cells[name]
+    numbers = to_numbers(column, table, listed(options.missing))
+    if column.dtype.kind not in "fiub":  # a slip that a channel may have is not accepted in the time
+        texts = written_times(column, table, options).dropna()
+        unread = texts if numbers is None else texts[np.isnan(pd.Series(numbers.values, column.index)[texts.index])]
+        if len(unread):
+            raise ValueError(
+                f"{table.place(unread.index[0])}: {unread.iloc[0][:80]!r} in {name!r} is not a time that can be read; "
+                "time_format= gives another way of writing it, and time= another column"
+            )
+    if numbers is None:
+        return pd.Series(np.nan, column.index, name=name)
+    if numbers.unit:
+        table.units[name] = numbers.unit
+    return pd.Series(np.where(np.isinf(numbers.values), np.nan, numbers.values), column.index, name=name)
+
+
+def written_times(column: pd.Series, table: Table, options: Options) -> pd.Series:
+    """The cells as text. Those without a digit, such as "Active", are missing."""
+    is_clean = isinstance(column.dtype, pd.StringDtype) and column.dropna().str[:1].str.isdecimal().all()
+    if not is_clean:  # nearly every long column is
+        column = column.astype(object).map(_as_text, na_action="ignore").astype("string")
+        worded = column.notna() & ~column.str.contains(r"\d", na=False)
+        if worded.any():
+            note_missing_times(column[worded], table)
+            column = column.mask(worded)
+    return column.mask(column.isin(listed(options.missing))) if options.missing else column
+
+
+def _as_text(cell: object) -> str | None:
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    text = tidy(str(cell))
+    return None if text.lower() in MISSING else text

@@ -1,0 +1,87 @@
+"""Excel workbooks."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from wtfd_lib.files.body import table_from_rows
+from wtfd_lib.files.cells import Row, is_blank, is_data
+from wtfd_lib.files.layout import SAMPLE_ROWS, find_layout
+from wtfd_lib.files.numbers import decimal_marks, tidy
+from wtfd_lib.files.options import Options, listed
+from wtfd_lib.files.table import Table, check_size, choose_parts
+
+# A workbook is read into Python objects, which take far more room than its XML. In bytes:
+ROW_COST = 400  # two lists and a tuple of ours, and the element that openpyxl keeps
+CELL_COST = 64  # a number, and its places in those lists and in the table
+BLANK_COST = 32  # the places alone
+MOST_ROWS = 1_048_576  # Excel's own limit
+
+
+def check_workbook_size(archive: zipfile.ZipFile, options: Options) -> None:
+    """Counts rows and cells in the XML, which takes a hundredth of the time that reading them would."""
+    check_size(sum(member.file_size for member in archive.infolist()), options)
+    size = 0
+    for member in archive.namelist():
+        if member.startswith("xl/") and member.endswith(".xml") and not (options.part and "worksheets" in member):
+            with archive.open(member) as stream:
+                while piece := stream.read(1 << 22):
+                    cells = piece.count(b"</c>") + piece.count(b"<si>")
+                    size += ROW_COST * piece.count(b"<row") + CELL_COST * cells
+                    check_size(size, options)
+
+
+def read_workbook(content: bytes, options: Options) -> dict[str, Table]:
+    import openpyxl  # slow to import, and seldom needed
+
+    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    named = listed(options.part)
+    titles = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible" or sheet.title in named]
+    if options.part:
+        titles = choose_parts("sheet", titles, options)
+    sheets: dict[str, list[Row]] = {title: [] for title in titles}
+    size = 0
+    for title in titles:
+        for number, cells in _rows(book[title]):
+            size += ROW_COST + BLANK_COST * len(cells)
+            filled = [cell for cell in cells if cell is not None]
+            size += (CELL_COST - BLANK_COST) * len(filled) + sum(len(cell) for cell in filled if isinstance(cell, str))
+            check_size(size, options)
+            if not all(map(is_blank, filled)):
+                sheets[title].append(Row(number, list(cells)))
+
+    # A cover page or a sheet of notes is not a choice to be made.
+    tables = [title for title, rows in sheets.items() if title in named or _holds_table(rows)]
+    chosen = tables or [title for title, rows in sheets.items() if rows]
+    if not (options.part and chosen):
+        chosen = choose_parts("sheet", chosen, options)
+    return {title: _table(title, sheets[title], options) for title in chosen}
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, tuple]]:
+    sheet.reset_dimensions()  # the stated size may be wrong, or vast
+    for number, cells in enumerate(sheet.iter_rows(values_only=True), start=1):
+        if number > MOST_ROWS:
+            raise ValueError(f"the sheet {sheet.title!r} has more rows than Excel allows: the workbook is damaged")
+        if cells:
+            yield number, cells
+
+
+def _holds_table(rows: list[Row]) -> bool:
+    return sum(any(map(is_data, row.cells)) for row in rows[-SAMPLE_ROWS:]) > 1
+
+
+def _table(title: str, rows: list[Row], options: Options) -> Table:
+    if not rows:
+        raise ValueError(f"the sheet {title!r} is empty")
+    width = max(len(row.cells) for row in rows)
+    check_size(BLANK_COST * width * len(rows), options)
+    for row in rows:
+        row.cells.extend([None] * (width - len(row.cells)))
+    layout = find_layout(rows, [row.cells for row in rows[-SAMPLE_ROWS:]], options, word="row")
+    table = table_from_rows(rows, layout)
+    marks = decimal_marks({tidy(cell) for cell in table.cells.to_numpy().ravel() if isinstance(cell, str)})
+    table.cells = table.cells.infer_objects()
+    table.decimal = options.decimal or (marks.pop() if len(marks) == 1 else None)
+    return table
