@@ -8,7 +8,7 @@ import pandas as pd
 from sklearn.metrics import fbeta_score
 
 from wtfd_lib.checks import check_integer
-from wtfd_lib.scoring.charts import alarms_and_judged
+from wtfd_lib.scoring.charts import alarms_and_judged, rows_beside, usual_step
 
 
 def care_score(runs: Sequence[tuple[pd.DataFrame, tuple[Any, Any] | None]], *, patience: int = 72) -> pd.Series:
@@ -27,7 +27,7 @@ def care_score(runs: Sequence[tuple[pd.DataFrame, tuple[Any, Any] | None]], *, p
         alarms, times = alarms[judged], chart.index[judged]
         walk = np.cumsum(np.concatenate([[0], np.where(alarms, 1, -1)]))
         flagged.append(np.max(walk - np.minimum.accumulate(walk)) >= patience)  # the counter, which stops at zero
-        inside = np.ones(len(times), dtype=bool) if window is None else (times >= window[0]) & (times <= window[1])
+        inside = np.ones(len(times), dtype=bool) if window is None else _inside(chart.index, window)[judged]
         if not inside.any():
             raise ValueError(f"a run has no judged rows{'' if window is None else f' from {window[0]} to {window[1]}'}")
         if window is None:
@@ -46,3 +46,16 @@ def care_score(runs: Sequence[tuple[pd.DataFrame, tuple[Any, Any] | None]], *, p
     )
     total = (parts.sum() + parts.accuracy) / 5 if parts.accuracy > 0.5 else parts.accuracy
     return pd.concat([parts, pd.Series({"CARE": total if any(flagged) else 0.0})])
+
+
+def _inside(times: pd.Index, window: tuple[Any, Any]) -> np.ndarray:
+    """As in `score`, a window between two stamps has the rows on both sides."""
+    inside = np.array((times >= window[0]) & (times <= window[1]))
+    if len(times) and not inside.any() and times.is_monotonic_increasing:
+        elapsed = times - times[0]
+        seconds = np.asarray(elapsed.total_seconds() if elapsed.dtype.kind == "m" else elapsed, dtype=float)
+        before = np.count_nonzero(times < window[0])
+        if 0 < before < len(times) and times[before - 1] < window[1]:
+            middle = seconds[before - 1 : before + 1].mean()
+            inside[rows_beside(seconds, middle, middle, usual_step(seconds))] = True
+    return inside

@@ -4,6 +4,9 @@ import numpy as np
 import pandas as pd
 
 from wtfd_lib.checks import check_choice, check_integer
+from wtfd_lib.plants.run import SLACK
+
+GAP = 1.5  # in usual steps: two rows further apart have lost one between them
 
 
 def statistic_names(chart: pd.DataFrame) -> list[str]:
@@ -28,6 +31,26 @@ def alarms_and_judged(chart: pd.DataFrame, statistic: str | None = None) -> tupl
 
 def _numbers(column: pd.Series) -> np.ndarray:
     return column.to_numpy(dtype=float, na_value=np.nan)
+
+
+def usual_step(time: np.ndarray) -> float:
+    return float(np.median(np.diff(time))) if len(time) > 1 else 0.0
+
+
+def rows_beside(time: np.ndarray, start: float, end: float, step: float) -> slice:
+    """The rows that stand for an event which holds no stamp: that at its instant, or those on both sides.
+
+    There are none if it holds a stamp, lies in a gap, or is outside the chart. `step` is the rows' usual step, or 0
+    to give none.
+    """
+    first, after = np.searchsorted(time, [start - SLACK, end - SLACK])
+    if not step or first != after or first == len(time):
+        return slice(0, 0)
+    if time[first] <= start + SLACK:
+        return slice(first, first + 1)
+    if first == 0 or time[first] - time[first - 1] > GAP * step:
+        return slice(0, 0)
+    return slice(first - 1, first + 1)
 
 
 def alarm_episodes(

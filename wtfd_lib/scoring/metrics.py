@@ -10,7 +10,7 @@ import pandas as pd
 from wtfd_lib.checks import check_number
 from wtfd_lib.plants.faults import Fault
 from wtfd_lib.plants.run import SLACK
-from wtfd_lib.scoring.charts import alarms_and_judged
+from wtfd_lib.scoring.charts import alarms_and_judged, rows_beside, usual_step
 
 Spans = dict[Hashable, list[tuple[float, float]]]  # the seconds in which each named fault acts
 COLUMNS = ["detection_rate", "delay", "delay_samples", "judged_rows", "unjudged_rows"]
@@ -50,6 +50,9 @@ def score(
     An event acts from its `start` up to its `end`, or for good if it has none. `statistic` scores one statistic against
     its own limit. The `recovery` seconds after each end count as neither faulty nor healthy. The `lead` seconds
     before each start count as faulty, because a log often notes a fault late; a delay may then be negative.
+
+    A logged event that falls between two stamps acts on the rows on both sides, since a stamp may mark the start or
+    the end of the period that its row sums up. One that falls in a gap of the data has no rows.
     """
     alarms, judged = alarms_and_judged(chart, statistic)
     recovery, lead = check_number("recovery", recovery, minimum=0), check_number("lead", lead, minimum=0)
@@ -57,20 +60,34 @@ def score(
     if events and (np.diff(time) < 0).any():
         raise ValueError("the chart's rows are not in time order: score one run at a time")
 
+    step = usual_step(time) if isinstance(faults, pd.DataFrame) else 0.0
+
     def rows_between(start: float, end: float) -> slice:
         return slice(*np.searchsorted(time, [start - lead - SLACK, end - SLACK]))
 
-    healthy, results = np.ones(len(chart), dtype=bool), []
+    healthy = np.ones(len(chart), dtype=bool)
+    results = []
     for spans in events.values():
         acting = np.zeros(len(chart), dtype=bool)
         for start, end in spans:
-            acting[rows_between(start, end)], healthy[rows_between(start, end + recovery)] = True, False
-        hits, onset = np.flatnonzero(alarms & acting), min(start for start, _ in spans)
-        delay = (max(time[hits[0]] - onset, -lead), hits[0] - np.searchsorted(time, onset - SLACK)) if len(hits) else ()
-        counts = _count(acting & judged), _count(acting & ~judged)
-        results.append((_rate(alarms, acting & judged), *map(float, delay or (np.nan, np.nan)), *counts))
+            beside = rows_beside(time, start, end, step)
+            for rows in (rows_between(start, end), beside):
+                acting[rows] = True
+            for rows in (rows_between(start, end + recovery), beside):
+                healthy[rows] = False
+        onset = min(start for start, _ in spans)
+        delays = _delays(time, np.flatnonzero(alarms & acting), onset, lead)
+        results.append((_rate(alarms, acting & judged), *delays, _count(acting & judged), _count(acting & ~judged)))
     table = pd.DataFrame(results, index=pd.Index(list(events), name="fault"), columns=COLUMNS)
     return Score(table, _rate(alarms, healthy & judged), _count(healthy & judged), _count(healthy & ~judged))
+
+
+def _delays(time: np.ndarray, hits: np.ndarray, onset: float, lead: float) -> tuple[float, float]:
+    """In seconds and in rows. Neither is earlier than `lead` allows, though the row before a short event may be."""
+    if not len(hits):
+        return np.nan, np.nan
+    earliest, at_onset = np.searchsorted(time, [onset - lead - SLACK, onset - SLACK])
+    return float(max(time[hits[0]] - onset, 0.0 - lead)), float(max(hits[0], earliest) - at_onset)
 
 
 def _simulated(index: pd.Index, faults: Fault | Iterable[Fault]) -> tuple[np.ndarray, Spans]:
