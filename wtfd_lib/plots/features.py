@@ -3,6 +3,8 @@
 import numpy as np
 from mpl_toolkits.mplot3d import Axes3D
 
+from wtfd_lib.plots.labels import as_text
+
 MARKERS = "o^svD<P>X"
 
 
@@ -10,7 +12,7 @@ def feature_cloud(features: np.ndarray, classes: np.ndarray, *, ax: Axes3D) -> A
     """A colour and a marker per class. The features have no unit, so their axes have no numbers."""
     for number, name in enumerate(dict.fromkeys(classes)):
         points = features[classes == name, :3].T
-        ax.plot(*points, MARKERS[number % len(MARKERS)], ms=4, mew=0, alpha=0.8, label=str(name))
+        ax.plot(*points, MARKERS[number % len(MARKERS)], ms=4, mew=0, alpha=0.8, label=as_text(name))
     for number, axis in enumerate((ax.xaxis, ax.yaxis, ax.zaxis), start=1):
         axis.set_ticklabels([])
         axis.set_label_text(f"feature {number}")

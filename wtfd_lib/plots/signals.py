@@ -1,6 +1,6 @@
 """Signals against time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -9,7 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from wtfd_lib.plants.faults import Fault
-from wtfd_lib.plots.style import COLOURS, as_text, axis_label
+from wtfd_lib.plots.labels import as_text, panel_labels
+from wtfd_lib.plots.style import COLOURS, axis_label, simulated_unit
 
 COLUMNS_OF_PIXELS = 1500
 
@@ -23,18 +24,38 @@ def trace(series: pd.Series, *, ax: Axes | None = None, **line: Any) -> Axes:
 
 
 def traces(
-    signals: pd.DataFrame, *, faults: Iterable[Fault] = (), axes: Sequence[Axes] | None = None, units: bool = True
+    signals: pd.DataFrame,
+    *,
+    faults: Iterable[Fault] = (),
+    axes: Sequence[Axes] | None = None,
+    units: bool | Mapping[str, str] = True,
 ) -> Sequence[Axes]:
-    """One panel per column. `units=False` for channels that are not the simulators' own."""
+    """One panel per column.
+
+    `units` maps channels to their units. True takes those that `read_recording` found, or else the simulators' own,
+    and False shows none. A name that no installed font can draw becomes "channel 1", "channel 2" and so on, counted
+    from the top.
+    """
     if axes is None:
         size = (9, 0.6 + 1.25 * signals.shape[1])
         axes = plt.subplots(signals.shape[1], sharex=True, squeeze=False, figsize=size)[1][:, 0].tolist()
     faults = list(faults)
-    for ax, (name, series) in zip(axes, signals.items(), strict=True):
-        trace(series, ax=ax).set_ylabel(axis_label(name) if units else as_text(name))
+    for ax, (_, series), label in zip(axes, signals.items(), _labels(signals, units), strict=True):
+        trace(series, ax=ax).set_ylabel(label)
         shade_faults(faults, ax=ax, names=ax is axes[0])
     axes[-1].set_xlabel(time_label(signals.index))
     return axes
+
+
+def _labels(signals: pd.DataFrame, units: bool | Mapping[str, str]) -> list[str]:
+    if isinstance(units, Mapping) or not units:
+        return panel_labels(signals.columns, units or {})
+    read = signals.attrs.get("units", {})
+    labels = panel_labels(signals.columns, read)
+    return [
+        axis_label(name) if simulated_unit(name) and name not in read else label
+        for name, label in zip(signals.columns, labels, strict=True)
+    ]
 
 
 def shade_faults(faults: Iterable[Fault], *, ax: Axes | None = None, names: bool = False) -> Axes:

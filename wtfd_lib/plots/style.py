@@ -7,6 +7,8 @@ import matplotlib as mpl
 import pandas as pd
 import seaborn as sns
 
+from wtfd_lib.plots.labels import as_text, fonts_for_other_scripts
+
 # Okabe and Ito's colours, which stay apart for colour-blind readers. A role keeps its colour everywhere.
 COLOURS = {
     "signal": "#0072B2",
@@ -44,6 +46,8 @@ def use_style() -> None:
             "axes.titlelocation": "left",
             "axes.formatter.useoffset": False,
             "date.converter": "concise",
+            "font.family": ["DejaVu Sans", *fonts_for_other_scripts()],
+            "pdf.fonttype": 42,  # TrueType, which journals accept and whose text can be searched
             "legend.frameon": False,
             "lines.linewidth": 1.0,
         }
@@ -52,16 +56,15 @@ def use_style() -> None:
     pd.set_option("display.width", 200, "display.html.use_mathjax", False)
 
 
+def simulated_unit(channel: Hashable) -> str | None:
+    return next((unit for names, unit in UNITS.items() if re.fullmatch(rf"({names})(_\d)*", str(channel))), None)
+
+
 def axis_label(channel: Hashable) -> str:
     """A simulated channel's name with its unit."""
-    unit = next((unit for names, unit in UNITS.items() if re.fullmatch(rf"({names})(_\d)*", str(channel))), None)
+    unit = simulated_unit(channel)
     name = as_text(channel)
     if unit and len(name) > 14:  # too long to stand beside a low panel
         head, _, tail = name.partition("_")
         return f"{head}_\n{tail}\n({unit})"
     return name + (f"\n({unit})" if unit else "")
-
-
-def as_text(name: Hashable) -> str:
-    """matplotlib would read $x$ in a user's name as mathematics."""
-    return str(name).replace("$", r"\$")
