@@ -108,7 +108,7 @@ def test_compression_is_close_to_exact_and_resumes(tmp_path, monkeypatch):
         file.write(b"half a core")
     stop, made = None, []
     result, exact = run(), wtfd.UMPCA(3).fit(X[:90])
-    assert set(made) == {0, *range(60, 110)}
+    assert set(made) >= set(range(60, 110)) and len(set(made) & set(range(60))) <= 8  # a few of the rest are checked
     np.testing.assert_allclose(np.abs(result.test), np.abs(exact.transform(X[90:])), atol=0.01 * result.test.std())
     doubled = run(lambda number: 2 * X[number])  # other tensors under the same keys must not reuse the cores
     np.testing.assert_allclose(doubled.test, 2 * result.test, atol=1e-3 * result.test.std())

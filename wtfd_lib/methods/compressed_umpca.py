@@ -6,9 +6,7 @@ that they give are exact.
 """
 
 import hashlib
-import io
 import math
-import os
 import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -20,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from wtfd_lib.checks import check_integer, check_memory
-from wtfd_lib.files.atomic import write_atomically
+from wtfd_lib.methods.core_store import CoreStore, own_store
 from wtfd_lib.methods.linalg import descending_eigen
 from wtfd_lib.methods.tensors import as_tensors, check_finite, project, scatter
 from wtfd_lib.methods.umpca import UMPCA
@@ -28,8 +26,7 @@ from wtfd_lib.sweeps import spread
 
 Maker = Callable[[Any], np.ndarray]
 CHUNK = 20  # tensors in a task
-# The standard mark of a folder that can be made again. Backups skip it, and a Dask worker does not send it home.
-CACHE_TAG = "Signature: 8a477f597d28d172789f06886806bc55\n"
+CHECK_EVERY = 10  # so going on after an interruption repeats a tenth of the work that was done
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +51,12 @@ def compressed_umpca(
 ) -> CompressedFeatures:
     """`make(key)` must give the same tensor whenever it is called with one of the `train` or `test` keys.
 
-    Each mode is cut to `rank` directions, found from `pilot` of the training keys. Cores are saved under `folder`,
-    so that the same call goes on where it was interrupted; delete the folder when done. Work is spread as by `spread`,
+    Each mode is cut to `rank` directions, found from `pilot` of the training keys. Work is spread as by `spread`,
     which shows its progress; `progress` also reports it in a script whose output goes to a file.
+
+    Cores are saved under `folder`, which several runs may share, and are removed at the end. After an interruption,
+    the same call goes on where it stopped. It first makes every tenth tensor again, and starts afresh if one has
+    changed. If you have changed `make` for fewer keys than that since the interruption, delete the folder.
     """
     count, keys = check_integer("n_components", n_components, minimum=1), [*train, *test]
     rank, pilot = check_integer("rank", rank, minimum=count + 1), check_integer("pilot", pilot, minimum=2)
@@ -70,26 +70,55 @@ def compressed_umpca(
     check_memory(
         f"{len(keys)} cores of {core}", 24 * len(keys) * math.prod(core) / min(core) + 8 * max(origin.shape) ** 2
     )
-    store = Path(folder) / _fingerprint(make, keys, len(train), rank, pilot)
-    store.mkdir(parents=True, exist_ok=True)
-    write_atomically(store / "CACHEDIR.TAG", CACHE_TAG)
-    free = shutil.disk_usage(store).free + sum(path.stat().st_size for path in store.iterdir())
-    if needed > free:
-        raise ValueError(f"{len(keys)} cores need {needed / 1e9:.1f} GB, but {folder} has {free / 1e9:.1f} GB free")
-
-    paths = [store / f"mode_{mode}.npy" for mode in range(origin.ndim)]
-    if any(_load(path) is None for path in paths):
-        chosen = [train[n] for n in np.random.default_rng(0).permutation(len(train))[:pilot]]
-        sums = list(spread(partial(_scatters, make, train[0]), _chunks(chosen), label="pilot", log=progress))
-        for path, parts in zip(paths, zip(*sums, strict=True), strict=True):
-            _save(path, np.sum(parts, axis=0))
-    scatters = [np.load(path) for path in paths]
-    bases = [_basis(matrix, size) for matrix, size in zip(scatters, core, strict=True)]
-
-    cores = _stored_cores(store, partial(_cores, make, bases), keys, core, progress)
-    features = UMPCA(count).fit(cores[: len(train)]).transform(cores)
+    pilot_keys = [train[number] for number in np.random.default_rng(0).permutation(len(train))[:pilot]]
+    with own_store(Path(folder), _fingerprint(origin, keys, len(train), rank, pilot), core) as store:
+        free = shutil.disk_usage(store.folder).free + store.count() * store.core_bytes
+        if needed > free:
+            raise ValueError(f"{len(keys)} cores need {needed / 1e9:.1f} GB, but {folder} has {free / 1e9:.1f} GB free")
+        scatters = _saved_scatters(store, make, keys, pilot_keys, core)
+        if scatters is None:
+            store.clear()
+            scatters = _run_pilot(store, make, train[0], pilot_keys, core, progress)
+        bases = _bases(scatters, core)
+        remaining = _chunks(keys[store.count() :])
+        store.extend(spread(partial(_cores, make, bases), remaining, label="compressing", log=progress))
+        features = UMPCA(count).fit(store.cores()[: len(train)]).transform(store.cores())
+        # Nothing short of making every tensor again could show that they are still right for a later call.
+        store.clear()
     kept = [float(np.trace(b.T @ matrix @ b) / np.trace(matrix)) for b, matrix in zip(bases, scatters, strict=True)]
     return CompressedFeatures(features[: len(train)], features[len(train) :], kept)
+
+
+def _run_pilot(
+    store: CoreStore, make: Maker, origin_key: Any, pilot_keys: list, core: tuple[int, ...], progress: bool
+) -> list[np.ndarray]:
+    sums = spread(partial(_scatters, make, origin_key), _chunks(pilot_keys), label="pilot", log=progress)
+    scatters = [np.sum(parts, axis=0) for parts in zip(*sums, strict=True)]
+    for mode, matrix in enumerate(scatters):
+        store.save(f"mode_{mode}", matrix)
+    store.save("pilot_checks", _spread_cores(make, _bases(scatters, core), pilot_keys[::CHECK_EVERY]))
+    return scatters
+
+
+def _saved_scatters(
+    store: CoreStore, make: Maker, keys: list, pilot_keys: list, core: tuple[int, ...]
+) -> list[np.ndarray] | None:
+    """The pilot's result, if the store has an interrupted run whose tensors `make` still gives."""
+    saved = store.load("pilot_checks")
+    scatters = [matrix for mode in range(len(core)) if (matrix := store.load(f"mode_{mode}")) is not None]
+    if saved is None or len(scatters) < len(core) or store.count() > len(keys):
+        return None
+    done = list(range(store.count()))[::-CHECK_EVERY]
+    if done:
+        saved = np.concatenate([saved, store.cores()[done]])
+    again = _spread_cores(make, _bases(scatters, core), pilot_keys[::CHECK_EVERY] + [keys[number] for number in done])
+    # Another machine, or another count of threads, may round the projection otherwise.
+    is_same = again.shape == saved.shape and np.allclose(again, saved, rtol=0, atol=1e-6 * np.abs(saved).max())
+    return scatters if is_same else None
+
+
+def _spread_cores(make: Maker, bases: list[np.ndarray], keys: list) -> np.ndarray:
+    return np.concatenate(list(spread(partial(_cores, make, bases), _chunks(keys), label="checking")))
 
 
 def _tensor(make: Maker, key: Any) -> np.ndarray:
@@ -101,12 +130,9 @@ def _tensor(make: Maker, key: Any) -> np.ndarray:
     return tensor[0]
 
 
-def _fingerprint(make: Maker, keys: list, *settings: int) -> str:
-    """Two of the tensors are part of it, so that cores saved with other settings of `make` are not taken for these."""
-    digest = hashlib.sha256(repr((keys, settings)).encode())
-    for key in (keys[0], keys[-1]):
-        digest.update(_tensor(make, key).tobytes())
-    return digest.hexdigest()[:16]
+def _fingerprint(first_tensor: np.ndarray, keys: list, *settings: int) -> str:
+    """With a tensor in it, so that interrupted runs with other settings of `make` seldom displace each other."""
+    return hashlib.sha256(repr((keys, settings)).encode() + first_tensor.tobytes()).hexdigest()[:16]
 
 
 def _scatters(make: Maker, origin_key: Any, keys: list) -> list[np.ndarray]:
@@ -120,6 +146,10 @@ def _scatters(make: Maker, origin_key: Any, keys: list) -> list[np.ndarray]:
     return sums
 
 
+def _bases(scatters: list[np.ndarray], core: tuple[int, ...]) -> list[np.ndarray]:
+    return [_basis(matrix, size) for matrix, size in zip(scatters, core, strict=True)]
+
+
 def _basis(matrix: np.ndarray, size: int) -> np.ndarray:
     """The uniform vector and the leading directions, turned so that UMPCA's uniform start stays uniform."""
     basis = np.linalg.qr(np.column_stack([np.ones(len(matrix)), descending_eigen(matrix)[1][:, : size - 1]]))[0]
@@ -131,31 +161,5 @@ def _cores(make: Maker, bases: list[np.ndarray], keys: list) -> np.ndarray:
     return np.concatenate([project(_tensor(make, key)[None], bases) for key in keys]).astype(np.float32)
 
 
-def _stored_cores(store: Path, task: Callable, keys: list, core: tuple[int, ...], progress: bool) -> np.ndarray:
-    """Cores are appended to one file in order, so its length says how far an interrupted run came."""
-    path, size = store / "cores.float32", 4 * math.prod(core)
-    with path.open("ab") as file:
-        done = min(file.tell() // size, len(keys))
-        file.truncate(done * size)
-        for part in spread(task, _chunks(keys[done:]), label="compressing", log=progress):
-            file.write(part.tobytes())
-            file.flush()
-            os.fsync(file.fileno())
-    return np.memmap(path, np.float32, "r", shape=(len(keys), *core))
-
-
 def _chunks(keys: list) -> list[list]:
     return [keys[first : first + CHUNK] for first in range(0, len(keys), CHUNK)]
-
-
-def _save(path: Path, array: np.ndarray) -> None:
-    buffer = io.BytesIO()
-    np.save(buffer, array)
-    write_atomically(path, buffer.getvalue())
-
-
-def _load(path: Path) -> np.ndarray | None:
-    try:
-        return np.load(path)
-    except (OSError, ValueError, EOFError):
-        return None
