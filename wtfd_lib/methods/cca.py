@@ -14,6 +14,7 @@ from wtfd_lib.methods.inputs import Healthy, Signals, listed, name_list
 from wtfd_lib.methods.lags import lagged_moments
 from wtfd_lib.methods.linalg import floored_whitener, signs, whitener
 from wtfd_lib.methods.monitor import Limit, WindowMonitor
+from wtfd_lib.methods.reliability import check_rows_for_limits
 
 
 class CCAMonitor(WindowMonitor):
@@ -55,6 +56,7 @@ class CCAMonitor(WindowMonitor):
         self.mean_, self.scale_ = moments.mean, np.tile(lagged_moments(stretches, 0).deviations(), width)
         self.covariance_ = moments.covariance / np.outer(self.scale_, self.scale_)  # eqs. 8 to 10
         self._solve()
+        check_rows_for_limits(moments.rows, len(self.mean_))
         self.history_ = width - 1
         return self
 

@@ -10,8 +10,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from wtfd_lib.checks import check_integer
 from wtfd_lib.methods.linalg import descending_eigen, floored_whitener, signs, whitener
+from wtfd_lib.methods.reliability import warn_unreliable
 
 SMALLEST_VARIANCE = 1e-12  # of the total: a class that does not vary is this narrow, not infinitely so
+SAMPLES_PER_FEATURE = 2  # below this, a plane separates most labellings of pure noise (Cover's theorem)
 
 
 class FisherClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, BaseEstimator):
@@ -50,6 +52,11 @@ class FisherClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transfo
             raise ValueError(
                 f"class {classes[sizes.argmin()]} has too few samples: {sizes.min()}, where a covariance in "
                 f"{count} directions needs {count + 1}"
+            )
+        if len(samples) - len(classes) < SAMPLES_PER_FEATURE * white.shape[1]:
+            warn_unreliable(
+                f"too few samples to trust the directions: {len(samples)} for {samples.shape[1]} features, among which "
+                "some separate the training classes by chance. Expect far more errors on new samples"
             )
         within = np.maximum(1 - shares[:count], SMALLEST_VARIANCE)
         directions = white @ vectors[:, :count] / np.sqrt(within)

@@ -12,6 +12,7 @@ from wtfd_lib.methods.lags import Moments, lagged_moments
 from wtfd_lib.methods.limits import q_limit, t2_limit
 from wtfd_lib.methods.linalg import descending_eigen
 from wtfd_lib.methods.monitor import Limit, WindowMonitor
+from wtfd_lib.methods.reliability import check_rows_for_limits
 
 MOST_LAGS = 10  # where Ku's search gives up
 
@@ -51,6 +52,7 @@ class PCAMonitor(WindowMonitor):
         self.variance_share_ = float(self.eigenvalues_[:kept].sum() / self.eigenvalues_.sum())
         self.t2_limit_ = t2_limit(kept, moments.rows, self.alpha)
         self.q_limit_, self.q_limit_method_ = q_limit(self.eigenvalues_[kept:], self.alpha)
+        check_rows_for_limits(moments.rows, len(self.mean_))
         self.history_ = self.lags_
         return self
 

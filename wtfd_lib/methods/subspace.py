@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from wtfd_lib.checks import check_flag, check_integer, check_number
 from wtfd_lib.methods.lags import lagged_moments
 from wtfd_lib.methods.linalg import descending_eigen, signs
+from wtfd_lib.methods.reliability import check_excitation
 
 Records = ArrayLike | Sequence[np.ndarray]
 
@@ -67,6 +68,9 @@ class SubspaceModel(BaseEstimator):
         def regress(target: np.ndarray, known: np.ndarray) -> np.ndarray:
             gram = known @ covariance @ known.T
             return linalg.solve(gram + ridge * np.diag(np.diag(gram) + 1e-12), known @ covariance @ target.T).T
+
+        of_inputs = np.arange(len(scales)) % size < inputs
+        check_excitation(covariance[np.ix_(of_inputs, of_inputs)], inputs, order)
 
         now_u, now_y, before = window[:inputs], window[inputs:size], window[size:]
         through = now_u if direct else now_u[:0]
