@@ -1,14 +1,30 @@
 """numba recompiles a function when its own file changes, but not when a file that it calls into does."""
 
+import hashlib
+import os
+import sys
 from contextlib import suppress
 from pathlib import Path
 
 
 def drop_stale_kernels(package_file: str) -> None:
     """Forget a package's compiled functions if any of its files is newer than they are."""
-    folder = Path(package_file).parent
-    edited = max(source.stat().st_mtime for source in folder.rglob("*.py"))
-    for index in folder.rglob("*.nbi"):
-        with suppress(OSError):
-            if index.stat().st_mtime < edited:
-                index.unlink()
+    sources = list(Path(package_file).parent.rglob("*.py"))
+    edited = max(source.stat().st_mtime for source in sources)
+    for folder in {source.parent for source in sources}:
+        for index in (index for cache in _caches_of(folder) for index in cache.glob("*.nbi")):
+            with suppress(OSError):
+                if index.stat().st_mtime < edited:
+                    index.unlink()
+
+
+def _caches_of(folder: Path) -> list[Path]:
+    """Where numba may keep a folder's functions. numba is slow to import, so it is asked only if it must be."""
+    roots = [os.environ.get("NUMBA_CACHE_DIR"), getattr(sys.modules.get("numba.core.config"), "CACHE_DIR", None)]
+    if not os.access(folder, os.W_OK):  # numba then falls back on the user's own cache
+        from numba.misc.appdirs import AppDirs
+
+        roots.append(AppDirs(appname="numba", appauthor=False).user_cache_dir)
+    # Under each root, numba names a source folder by a hash of its path.
+    digest = hashlib.sha1(os.path.abspath(folder).encode(), usedforsecurity=False).hexdigest()
+    return [folder / "__pycache__", *(Path(root) / f"{folder.name}_{digest}" for root in roots if root)]
