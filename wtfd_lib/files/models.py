@@ -20,6 +20,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from wtfd_lib.files.atomic import write_atomically
 from wtfd_lib.files.formats import damage, naming
+from wtfd_lib.files.model_fields import check_fitted_fields
 from wtfd_lib.files.options import LARGEST_FILE
 from wtfd_lib.methods.auto import AutoMonitor, evidence, history, relations
 from wtfd_lib.methods.by_zone import ByZone
@@ -72,6 +73,7 @@ def save(estimator: BaseEstimator, path: str | PathLike[str]) -> None:
     if type(estimator) not in ESTIMATORS:
         raise ValueError(f"only wtfd's own estimators can be saved, not {type(estimator).__name__}")
     check_is_fitted(estimator)
+    check_fitted_fields(estimator)  # now, and not when the file is needed
     arrays: list[bytes] = []
     tree = json.dumps({"wtfd_model_format": FORMAT, "estimator": _encode(estimator, arrays)})
     buffer = io.BytesIO()
@@ -82,7 +84,7 @@ def save(estimator: BaseEstimator, path: str | PathLike[str]) -> None:
 
 
 def load(path: str | PathLike[str]) -> Any:
-    """The estimator that `save` wrote."""
+    """The estimator that `save` wrote. A file with a missing or misshapen field is refused, and the field named."""
     with naming(path) as file, file.open("rb") as stream:
         if stream.read(2) != b"PK":
             raise ValueError("this is not a wtfd model, or it is damaged")
@@ -95,7 +97,9 @@ def load(path: str | PathLike[str]) -> Any:
             tree = json.loads(archive.read("model.json"))
             if (version := tree["wtfd_model_format"]) != FORMAT:
                 raise ValueError(f"it has format {version}, from a newer wtfd; this one reads format {FORMAT}: upgrade")
-            return _decode(tree["estimator"], archive)
+            estimator = _decode(tree["estimator"], archive)
+            check_fitted_fields(estimator)
+            return estimator
 
 
 def _encode(value: Any, arrays: list[bytes]) -> Any:
