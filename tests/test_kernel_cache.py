@@ -8,7 +8,8 @@ FILES = {
     "__init__.py": "from wtfd_lib.kernel_cache import drop_stale_kernels\ndrop_stale_kernels(__file__)\n",
     "parts/inner.py": "from numba import njit\n@njit(cache=True)\ndef inner():\n    return 1\n",
     "parts/outer.py": (
-        "from numba import njit\nfrom kernels.parts.inner import inner\n@njit(cache=True)\ndef outer():\n    return inner()\n"
+        "from numba import njit\nfrom kernels.parts.inner import inner\n"
+        "@njit(cache=True)\ndef outer():\n    return inner()\n"
     ),
 }
 

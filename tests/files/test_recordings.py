@@ -1,12 +1,11 @@
 import gzip
-import io
 import struct
-import zipfile
 
 import h5py
 import numpy as np
 import pandas as pd
 import pytest
+from files.writing import written, zipped
 from scipy.io import savemat
 
 import wtfd_lib as wtfd
@@ -20,34 +19,11 @@ CLEAN = "time,Power (kW),Öl °C\n" + "".join(
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="file.csv", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return wtfd.read_recording(tmp_path / name, **options)
-
-    return read
-
-
 def dated(layout):
     text = CLEAN
     for stamp in STAMPS:
         text = text.replace(str(stamp), stamp.strftime(layout))
     return text
-
-
-def zipped(**members):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
-
-
-def written(writer):
-    buffer = io.BytesIO()
-    writer(buffer)
-    return buffer.getvalue()
 
 
 FRAME = pd.DataFrame(VALUES, STAMPS.rename("time"), ["Power (kW)", "Öl °C"])

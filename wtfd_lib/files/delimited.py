@@ -23,6 +23,7 @@ SPACES = " "  # any run of spaces or tabs
 ALIGNED = "  "  # runs of two or more, so that a cell may hold one
 SEPARATORS = ("\t", ";", ",", "|", ALIGNED, SPACES)
 SEPARATOR_NAMES = {"tab": "\t", "space": SPACES}
+BEGINS_WITH_NUMBER = re.compile(r'[\s"]*[-+]?\d')
 LONG_FILE = 1_000_000  # bytes; no preamble reaches to the middle of a longer one
 SAMPLE_BYTES = 3000  # enough to see the layout, and few enough not to show in the time
 FEWEST_SAMPLE_LINES = 16
@@ -91,8 +92,11 @@ def _separator(content: bytes, later_lines: list[str]) -> str:
     if declared := re.match(rb'"?sep=([ -~\t])"?\n', content):
         return declared[1].decode()
     data = [line for line in later_lines if re.search(r"\d", line) and not line.startswith("#")]
+    numeric = [line for line in data if BEGINS_WITH_NUMBER.match(line)]
+    data = numeric if data[-2:] == numeric[-2:] else data  # without the titles of a short file
     data = data[len(data) // 2 :][-12:]
     names = _lines_with_names(content)
+    names = names[:1] + [line for line in names[1:] if line not in numeric]
     merits = {separator: _merit(separator, data, names) for separator in SEPARATORS}
     best = max(merits, key=lambda separator: merits[separator])
     only_decimal_commas = best == "," and names and not any("," in line for line in names)
@@ -106,7 +110,7 @@ def _lines_with_names(content: bytes) -> list[str]:
     for line in islice(_lines(content), HEADER_LINES):
         if re.search(r"[^\W\d]{2}", line):
             names.append(line)
-        numbers_in_a_row = numbers_in_a_row + 1 if re.match(r'[\s"]*[-+]?\d', line) else 0
+        numbers_in_a_row = numbers_in_a_row + 1 if BEGINS_WITH_NUMBER.match(line) else 0
         if numbers_in_a_row > FEWEST_SAMPLE_LINES:
             break
     return names if len(names) < 2 * SAMPLE_ROWS else names[:SAMPLE_ROWS] + names[-SAMPLE_ROWS:]

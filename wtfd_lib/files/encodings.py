@@ -32,11 +32,13 @@ def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
 def is_wide_text(content: bytes, encoding: str | None) -> bool:
     """Whether it is text in UTF-16 or UTF-32, whose zero bytes would otherwise mark it as binary."""
     encoding = encoding or _marked_encoding(content)
+    if not encoding:
+        return False
     try:
-        head = content[:2000].decode(encoding or "ascii", errors="replace")
+        head = content[:2000].decode(encoding, errors="replace")
     except LookupError:
         raise ValueError(f"encoding={encoding!r} is not known") from None
-    return "\0" not in head[:100] and all(letter.isprintable() or letter.isspace() for letter in head[1:100])
+    return all(letter.isprintable() or letter.isspace() for letter in head[1:100].replace("\ufeff", ""))
 
 
 def _first_control(content: bytes) -> int:

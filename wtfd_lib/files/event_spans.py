@@ -31,7 +31,7 @@ def read_spans(table: Table, columns: EventColumns, options: Options) -> pd.Data
         if not ends.count():
             ends = starts.where(starts.isna())
         elif not columns.is_named:
-            columns, starts, ends = _earlier_first(table, columns, starts, ends)
+            columns, starts, ends = _earlier_first(table, columns, starts, ends, options)
         ends = _through_last_day(table, columns.end, ends)
 
     if starts.dtype.kind == "M":
@@ -76,8 +76,8 @@ def _read(table: Table, group: Group, options: Options) -> pd.Series:
 
 
 def _blank_zeros(table: Table, name: str) -> None:
-    """Among dates, 0 stands for an event that has not ended."""
-    if (zeros := quiet_numbers(table, name) == 0).any():
+    """Among dates, 0 or 0000-00-00 stands for an event that has not ended."""
+    if (zeros := table.cells[name].astype("string").str.fullmatch(r"0[0\WT]*", na=False).astype(bool)).any():
         table.note(f"{zeros.sum()} zeros among the dates in {name!r} count as missing")
         table.cells = table.cells.assign(**{name: table.cells[name].mask(zeros)})
 
@@ -119,7 +119,7 @@ def _on_one_date(table: Table, columns: EventColumns, options: Options) -> tuple
 
 
 def _earlier_first(
-    table: Table, columns: EventColumns, first: pd.Series, second: pd.Series
+    table: Table, columns: EventColumns, first: pd.Series, second: pd.Series, options: Options
 ) -> tuple[EventColumns, pd.Series, pd.Series]:
     if first.dtype.kind == second.dtype.kind == "M":
         apart = second.dt.tz_localize(None) - first.dt.tz_localize(None)
@@ -128,6 +128,10 @@ def _earlier_first(
         if first.dtype != second.dtype and is_offset and apart.notna().all():
             table.note(f"{columns.end[-1]!r} seems to be the start in another zone, and was not taken for the end")
             return replace(columns, end=[]), first, first.where(first.isna())
+        if first.dtype != second.dtype:
+            if not options.timezone:
+                return columns, first, second
+            apart = in_zone(second, table, options.timezone) - in_zone(first, table, options.timezone)
         apart = apart.dt.total_seconds()
     elif first.dtype == second.dtype:
         apart = second - first

@@ -54,7 +54,7 @@ def find_event_columns(table: Table, options: Options) -> EventColumns:
 
 
 def _side(group: Group) -> str | None:
-    """ "start" or "end", if the names say so."""
+    """Either "start" or "end", if the names say so."""
     for name in reversed(group):
         text = names.words(name)
         # In "Stop start" and "End of stop", "stop" is the event.
@@ -69,11 +69,16 @@ def _side(group: Group) -> str | None:
     return None
 
 
+def _names_a_stop(group: Group) -> bool:
+    """That may be the event's own, and so its end, or the turbine's, and so its start."""
+    return bool(re.search(r"stop|\boff\b", names.words(group[-1])))
+
+
 def _is_duration(table: Table, name: str) -> bool:
     column = table.cells[name]
     if not names.DURATION.search(names.words(name)) or kind_of(column, among_words=True) in ("stamp", "date"):
         return False
-    if _side([name]) and not re.search(r"stop|\boff\b", names.words(name)):  # such as "Downtime start"
+    if _side([name]) and not _names_a_stop([name]):  # such as "Downtime start"
         return False
     return bool(column.dropna().astype(str).str.contains(r"\d").any())
 
@@ -155,12 +160,12 @@ def _start_and_end(table: Table, groups: list[Group]) -> EventColumns:
         unread = [name for name in others if _is_plainly(name, "end") and _could_be_times(table, name)]
         return EventColumns(groups[0], (empty + unread)[:1])
     if len(starts) == len(ends) == 1:
-        return EventColumns(starts[0], ends[0], is_named="stop" not in names.words(ends[0][-1]))
+        return EventColumns(starts[0], ends[0], is_named=not _names_a_stop(ends[0]))
     is_clock = [kind_of(table.cells[group[0]], among_words=True) == "clock" for group in groups]
     # A lone time of day beside a date could as well be a duration.
     if len(groups) > 2 or (is_clock == [False, True] and _side(groups[1]) is None):
         raise ValueError(f"{NAME_THEM}; these are times: {some(name for group in groups for name in group)}")
-    if len(ends) == 1 and not starts and "stop" not in names.words(ends[0][-1]):
+    if len(ends) == 1 and not starts and not _names_a_stop(ends[0]):
         return EventColumns(next(group for group in groups if group is not ends[0]), ends[0])
     return EventColumns(groups[0], groups[1], is_named=False)
 

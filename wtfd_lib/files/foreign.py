@@ -62,7 +62,8 @@ def refuse_by_members(members: Collection[str]) -> None:
 def is_binary(content: bytes) -> bool:
     sample = content[:65_536]
     controls = len(sample) - len(sample.translate(None, _CONTROL_BYTES))
-    return controls > max(0.01 * len(sample), 3)
+    has_no_lines = len(sample) > 500 and not sample.isascii() and not re.search(rb"[\r\n]", sample)
+    return controls > max(0.01 * len(sample), 3) or has_no_lines
 
 
 def binary_error(name: str) -> ValueError:

@@ -94,7 +94,7 @@ def _groups_columns(upper: Row, lower: list[Row], shape: Shape) -> bool:
     """Whether a row tells apart columns of the same name, or says whose turbine each is."""
     if is_comment(upper.cells) or is_setting(upper.cells) or any(map(is_time, upper.cells)):
         return False
-    if len(upper.cells) != len(lower[0].cells) and not is_blank(upper.cells[0]):
+    if len(upper.cells) != len(lower[0].cells) and not (is_blank(upper.cells[0]) or _names_time(upper, shape)):
         return False
     labels = {text_at(upper.cells, column) for column in shape.valued if column != shape.key} - {""}
     if len(labels) > 1 and all(map(TURBINE_LABEL.fullmatch, labels)):

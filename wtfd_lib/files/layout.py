@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from wtfd_lib.files.cells import Row, is_blank, is_comment, is_data, text_at
+from wtfd_lib.files.cells import Row, is_blank, is_comment, is_data, is_time, text_at
 from wtfd_lib.files.header import Header, find_header, is_units, join_names
 from wtfd_lib.files.options import Options, listed
 from wtfd_lib.files.shape import Shape, shape_of
@@ -38,8 +38,11 @@ def find_layout(rows: Iterable[Row], sample: list[list[Any]], options: Options, 
     top = _top(rows, shape, max([0, *given, options.units_line or 0]))
     if not top:
         raise ValueError("the file is empty")
-    if not given and text_at(top[0].cells, 0) == "TOA5":  # Campbell's loggers: names, units, then statistics
-        given = [top[0].line + 1]
+    units_line = options.units_line
+    if not given and text_at(top[0].cells, 0) == "TOA5" and len(top) > 2:
+        # Campbell's loggers follow this line with the names, the units, and the statistic of each column.
+        given = [top[1].line]
+        units_line = top[2].line if units_line is None and not any(map(is_time, top[2].cells)) else units_line
 
     notes: list[str] = []
     if any(given):
@@ -48,7 +51,7 @@ def find_layout(rows: Iterable[Row], sample: list[list[Any]], options: Options, 
         first = _first_row_under(top, max(*given, options.units_line or 0), shape)
         header.units = next((row for row in top[:first] if row.line > max(given) and is_units(row.cells)), None)
     elif shape is None:
-        raise ValueError("it has no rows of data")
+        raise ValueError("it has no rows of data, unless they hold no number or known time: then give header=")
     elif given:
         header = Header([])
         first = _first_row_without_header(top, _first_fitting_row(top, shape), shape)
@@ -62,8 +65,8 @@ def find_layout(rows: Iterable[Row], sample: list[list[Any]], options: Options, 
             first = _first_row_without_header(top, first, shape)
     if first == len(top):
         raise ValueError("it has a header but no rows")
-    if options.units_line is not None:
-        header.units = _row_at(top, options.units_line, "units_line", word) if options.units_line else None
+    if units_line is not None:
+        header.units = _row_at(top, units_line, "units_line", word) if units_line else None
 
     names, groups = _names(header, top[:first], shape)
     names = unique_names(names, notes)

@@ -24,7 +24,7 @@ TIME = _any_of(
     r"(sim(ulation)? ?|elapsed ?|unix ?|utc ?|local ?)?"
     r"(tout|time|date|date ?(and )?time|time ?stamp|epoch|seconds|elapsed|datenum"
     r"|zeit(stempel)?|uhrzeit|datum|fecha|temps|tiempo|tempo|tijd|tid|时间|日期)"
-    r"( utc| local)?"
+    r"( utc| local| ?\d)?"
 )
 VAGUE_TIME = _any_of(r"t|ts")  # as likely to be a temperature
 CALENDAR = {
@@ -68,7 +68,7 @@ TURBINE_LABEL = _any_of(r"(.*[\W_])?(t|wt|wtg|wec|wea|turbine?)[\W_]?[a-z]?\d{1,
 SUMMARY = _any_of(r"(grand |sub ?)?(totals?|sum|summe|gesamt|average|mean|avg|min|max|count|end|合计|总计)\b.*")
 _SYMBOL = (
     r"%|(deg ?|°|º)[CF]?|[kMGmµμun]?(W|Wh|VA|var|varh|V|A|N|N[-· .]?m|Hz|Pa|m|s|g|K)|hPa|m?bar|psi|rpm|rad|sec|min|hr?"
-    r"|dBA?|ppm|mph|kts|knots|ft|l|[^\W\d]{1,12}(\^?[23²³])?/\w{1,8}(\^?[23²³])?|1/\w{1,3}|p\.?u\.?|[µμu]ε"
+    r"|dBA?|ppm|mph|kts|knots|ft|l|[^\W\d]{1,12}(\^?[23²³])?/\w{1,12}(\^?[23²³])?|1/\w{1,3}|p\.?u\.?|[µμu]ε"
     r"|(kilo|mega|milli|micro|hecto)?(degree|volt|watt|amp|ampere|meter|metre|pascal|bar|second|strain)s?"
     r"|hours|minutes|percent|counts|unitless|grad|celsius|kelvin"
 )

@@ -133,9 +133,9 @@ def _day_resolution(days: pd.Series, seconds: pd.Series) -> pd.Timedelta:
     """Day numbers are written with a few decimals, which leave a whole minute or second slightly off."""
     days = days.dropna()
     decimals = next((count for count in range(3, 6) if (abs(days - days.round(count)) < 1e-9).all()), 6)
-    off_the_minute = abs(seconds - 60 * (seconds / 60).round()).max()
-    if off_the_minute <= 0.51 * DAY / 10**decimals:
-        return pd.Timedelta("1min")
+    for step in (600, 300, 60):
+        if abs(seconds - step * (seconds / step).round()).max() <= 0.51 * DAY / 10**decimals:
+            return pd.Timedelta(seconds=step)
     return pd.Timedelta("1ms" if usual_step(seconds) < 0.8 else "1s")
 
 

@@ -19,6 +19,9 @@ def read_parquet(content: bytes, options: Options) -> Table:
     plain = [name for name in file.schema_arrow.names if name not in nested]
     _check_unpacked_size(content, file, plain, options)
     cells = file.read(plain if nested else None, use_threads=False).to_pandas(use_threads=False)
+    for number, dtype in enumerate(cells.dtypes):
+        if pd.api.types.is_object_dtype(dtype):  # older writers store text as bytes
+            cells.isetitem(number, cells.iloc[:, number].map(_decoded))
 
     units = cells.attrs.get("units")
     groups = []
@@ -37,6 +40,10 @@ def read_parquet(content: bytes, options: Options) -> Table:
         table.roles |= dict.fromkeys(nested, "lists")
         table.note(f"left out, as each of their cells holds a list or a record: {some(nested)}")
     return table
+
+
+def _decoded(cell: Any) -> Any:
+    return cell.decode(errors="replace") if isinstance(cell, bytes) else cell
 
 
 def _stored_type(kind: Any) -> Any:

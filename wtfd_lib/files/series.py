@@ -1,5 +1,7 @@
 """Step 3 for files that hold several series: which column tells turbines apart, or channels in a long table."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -43,7 +45,7 @@ def named_turbine_column(table: Table, options: Options) -> str | None:
     if options.turbine_column is not None:
         table.require([options.turbine_column], "turbine_column")
         return options.turbine_column
-    candidates = [name for name in table.cells.columns if _is_named_as_turbine(table, name, options)]
+    candidates = [name for name in table.cells.columns if _is_named_as_turbine(table, name)]
     texts = [name for name, dtype in table.cells.dtypes.items() if dtype.kind not in "fiubmM"]
     candidates += [name for name in texts if _has_turbine_labels(name, table.cells[name])]
     labels = {name: _distinct(table.cells[name]) for name in candidates if name != options.tag_column}
@@ -52,12 +54,18 @@ def named_turbine_column(table: Table, options: Options) -> str | None:
     return next((name for name in labels if len(labels[name]) > 1), next(iter(labels), None))
 
 
-def _is_named_as_turbine(table: Table, name: str, options: Options) -> bool:
+def _is_named_as_turbine(table: Table, name: str) -> bool:
     if not names.TURBINE.fullmatch(names.words(name)) or not _holds_labels(table.cells[name], MOST_TURBINES):
         return False
-    # In a long table, "Unit" is that of the value.
-    may_be_units = names.UNIT_COLUMN.fullmatch(names.words(name)) and value_column(table, options)
-    return not (may_be_units and any(map(names.SYMBOL.fullmatch, _distinct(table.cells[name]))))
+    return not _holds_units(name, table.cells[name])
+
+
+def _holds_units(name: str, column: pd.Series) -> bool:
+    """In a long table, "Unit" is that of the value. But unit A may be a turbine."""
+    is_named = names.UNIT_COLUMN.fullmatch(names.words(name))
+    return bool(is_named) and any(
+        names.SYMBOL.fullmatch(label) and not re.fullmatch("[A-U]", label) for label in _distinct(column)
+    )
 
 
 def _has_turbine_labels(name: str, column: pd.Series) -> bool:
@@ -146,14 +154,15 @@ def series_column(table: Table, clock: TimeColumn, *, is_one_turbine: bool) -> s
     is_one_regular_series = _share_regular(steps) >= USUAL and ((steps > 0).all() or (steps < 0).all())
     repeats = 0 if is_one_regular_series else len(times) - times.nunique()
     numeric = {name for name, dtype in table.cells.dtypes.items() if dtype.kind in "fiub"}
-    # Whole numbers are more often a channel, so text comes first.
-    others = sorted((name for name in table.cells.columns if name not in clock.names), key=numeric.__contains__)
+    # A column that is named as a tag's comes first. Whole numbers are more often a channel, so they come last.
+    others = [name for name in table.cells.columns if name not in clock.names]
+    others.sort(key=lambda name: (not names.TAG.fullmatch(names.words(name)), name in numeric))
 
     unexplained = {}
     for name in others:
         if is_one_regular_series and name in numeric:
             continue
-        if not _holds_labels(table.cells[name], len(times) / 2):
+        if not _holds_labels(table.cells[name], len(times) / 2) or _holds_units(name, table.cells[name]):
             continue
         labels = table.cells[name].loc[times.index]
         if labels.nunique() < 2 or labels.isna().mean() > 1 - USUAL:

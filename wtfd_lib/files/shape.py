@@ -8,6 +8,9 @@ from typing import Any
 from wtfd_lib.files.cells import cell_at, is_blank, is_comment, is_data, is_text, is_time
 from wtfd_lib.files.names import SUMMARY
 
+RULE = re.compile(r"([-=`*_])\1\1+")
+COUNT = re.compile(r"\W*\d+ +[^\W\d]{4,}.*")  # such as "18 rows selected"
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -38,6 +41,8 @@ class Shape:
         over_values = [cell_at(cells, column) for column in self.valued]
         if any(isinstance(cell, str) and is_time(cell) for cell in over_values):
             return False
+        if any(isinstance(cell, str) and RULE.fullmatch(cell.strip()) for cell in over_values):
+            return False
         filled = sum(not is_blank(cell_at(cells, column)) for column in self.used)
         fewest = 1 if is_blank(cells[0]) else min(len(self.used), 2)  # an index often has no name
         named = [is_text(cell) or cell == "-" for cell in over_values]
@@ -53,13 +58,15 @@ class Shape:
     def is_footer(self, cells: list[Any]) -> bool:
         """A rule, a sentence, or a row of totals."""
         filled = [cell for cell in cells if not is_blank(cell)]
+        stands_alone = len(filled) == 1 and self.width > 1
+        if stands_alone and COUNT.fullmatch(str(filled[0])):
+            return True
         if not is_text(filled[0]) or (self.has_key(cells) and len(cells) >= self.width):
             return False
         first = filled[0].strip()
-        if SUMMARY.fullmatch(first) or (len(filled) == 1 and re.fullmatch(r"([-=`*_])\1\1+", first)):
+        if SUMMARY.fullmatch(first) or (len(filled) == 1 and RULE.fullmatch(first)):
             return True
-        is_sentence = re.match(r"\W*(\d+ +)?[^\W\d]{2,}:? +\S", " ".join(map(str, filled)))
-        stands_alone = len(filled) == 1 and self.width > 1
+        is_sentence = re.match(r"\W*[^\W\d]{2,}:? +\S", " ".join(map(str, filled)))
         return bool(is_sentence) and (stands_alone or is_setting(cells) or not any(map(is_data, cells[:3])))
 
 
@@ -71,6 +78,8 @@ def is_setting(cells: list[Any]) -> bool:
 def shape_of(sample: list[list[Any]]) -> Shape | None:
     """From some rows near a file's middle or end. None if they hold no numbers or times."""
     rows = [cells for cells in sample if not is_comment(cells) and not is_setting(cells) and any(map(is_data, cells))]
+    if rows and len(rows[-1]) > 1 and is_data(rows[-1][0]):  # then the rows that begin with a word are titles
+        rows = [cells for cells in rows if not is_text(cells[0])]
     rows = rows[len(rows) // 2 :] if len(rows) > 8 else rows  # in a short file, the first half may be titles
     if not rows:
         return None

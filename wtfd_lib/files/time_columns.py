@@ -209,9 +209,10 @@ def _is_time_by_name_alone(name: str, columns: list[str]) -> bool:
 
 
 def _without_channel(time: str, channel: str) -> str:
-    """ "time" for "oil time" beside "oil", and for "Time.1"."""
-    own = names.stem_and_unit(channel)[0].split()
-    return " ".join(word for word in re.sub(r"\d+", "", names.stem_and_unit(time)[0]).split() if word not in own)
+    """Gives "time" for "oil time" beside "oil", and for "Time.1"."""
+    own = names.words(channel).split()
+    rest = [word for word in names.stem_and_unit(time)[0].split() if word not in own or names.TIME.fullmatch(word)]
+    return re.sub(r"\d+", "", " ".join(rest)).strip()
 
 
 def _is_another_series(other: pd.Series, main: pd.Series) -> bool:

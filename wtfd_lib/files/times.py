@@ -20,7 +20,8 @@ MONTHS = {  # the first letters, in English, German, French, Spanish, Italian, D
 }
 ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 60, "CEST": 120, "EET": 120, "EEST": 180}
 CLOCK = re.compile(
-    r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([AP])\.?M\.?)?\s*([A-Z]{1,4})?\s*(?:([-+])(\d\d?):?(\d\d)?)?", re.I
+    r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([AP])\.?M\.?)?\s*(Z|[A-Z]{2,4})?\s*(?:([-+])(\d\d?):?(\d\d)?)?",
+    re.I,
 )
 _NAME = r"[^\W\d_]{3,10}\.?"
 _COMPACT_DATE = r"(?:19|20)\d\d[01]\d[0-3]\d"
