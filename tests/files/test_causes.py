@@ -45,6 +45,7 @@ def test_a_mistyped_sheet_or_member(read):
         read(workbook(Data=SHEET, Blank=[]), part="Dta")
     with pytest.raises(ValueError, match="'Blank' is empty"):
         read(workbook(Data=SHEET, Blank=[]), part="Blank")
+    assert len(read(zipped(**{"a.xlsx": workbook(Data=SHEET, More=SHEET[:5])}), part="More")) == 4
     with pytest.raises(ValueError, match="no member 'b.csv'.*a.csv"):
         read(zipped(**{"a.csv": SIGNALS.to_csv()}), part="b.csv")
 

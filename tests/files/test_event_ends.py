@@ -49,6 +49,7 @@ def assert_spans(events, starts=STARTS, ends=ENDS):
         ("Stop time,Restart time", [STARTS, ENDS]),
         ("Started,Stopped", [ENDS, STARTS]),
         ("Stop start,Stop end", [STARTS, ENDS]),
+        ("Received,Cleared", [STARTS, ENDS]),
         ("TimeOff,TimeOn", [STARTS, ENDS]),
         ("Date,Raised,Acknowledged,Cleared", [DATES, STARTS, STARTS + pd.Timedelta("1min"), ENDS]),
         ("Alkoi,Loppui", [STARTS, ENDS]),

@@ -92,6 +92,8 @@ def test_other_long_tables(read):
     with pytest.raises(ValueError, match="turbine=: A, B"):
         read(farm)
     assert_same(read(farm, turbine="B"), SIGNALS + 1)
+    numbered = read("time,Tag,Value\n0,7,1.5\n60,7,2.5\n0,8,3.5\n60,8,4.5\n")
+    assert numbered.to_dict() == {"7": {0: 1.5, 60: 2.5}, "8": {0: 3.5, 60: 4.5}}
     several = read("time,Tag,Min,Max\n0,a,1,2\n0,b,3,4\n1,a,5,6\n1,b,7,8\n")
     assert several.iloc[1].to_dict() == {"a Min": 5, "a Max": 6, "b Min": 7, "b Max": 8}
     mixed = read("time,Tag,Value\n0,a,1\n0,mode,Run\n1,a,Bad\n1,mode,Stop\n2,a,3\n")

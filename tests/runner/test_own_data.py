@@ -1,5 +1,6 @@
 """Notebook 08, through the command."""
 
+import inspect
 import shutil
 
 import nbformat
@@ -28,6 +29,8 @@ def test_many_files_a_log_and_then_the_saved_model(own):
     folder = own.results / "recordings"
     page, episodes = (folder / "good.html").read_text("utf-8"), pd.read_csv(folder / "good/good_episodes.csv")
     assert "&lt;b&gt;pitch&lt;/b&gt;" in page and "<b>x" not in page and "1 of 1 events" in page
+    measured = pd.read_csv(folder / "measurements.csv").set_index(["recording", "name"]).value["good.csv"]
+    assert measured["judged rows"] > 99 and 15 < measured["alarmed rows, of those judged"] < 20  # 200 s of 1200 s
     assert {1200, 1600} <= set(episodes.start) and not episodes.astype(str).stack().str.startswith("=").any()
 
     assert own.run("08", "-p", "recording", "good.csv", "-p", "model", str(folder / "good/good.wtfd"))[0] == 0
@@ -41,3 +44,28 @@ def test_a_real_scada_export_with_its_log(own, shared_data):
     assert own.run("08", *(word for pair in settings.items() for word in ("-p", *pair)))[0] == 0
     cells = nbformat.read(own.results / "08_your_own_data.ipynb", 4).cells
     assert any("of those an alarm" in output.get("text", "") for cell in cells for output in cell.get("outputs", []))
+
+
+def test_the_readers_options_and_a_log_of_durations(own):
+    signals = pd.read_csv(wtfd.example_recording(), index_col=0).rename(columns={"pitch_1_1": "桨距角"})
+    signals.index = pd.Timestamp("2022-06-14") + pd.to_timedelta(10 * signals.index, "min")
+    for name, part in (("m1.csv", signals[:1000]), ("m2.csv", signals[1000:])):
+        rows = part.to_csv(header=False, date_format="%d%m%y/%H%M")
+        text = f"when,{','.join(part)}\n{',furlongs' * part.shape[1]}\n{rows}"
+        (own.folder / name).write_text(text, "utf-8")
+    # The first fault begins at row 1200. The second event lies between two of its rows.
+    (own.folder / "log.csv").write_text("Start,Length,delay\n2022-06-22 08:00,1000,a\n2022-06-22 09:02,6,b\n")
+    settings = {"recording": "m*.csv", "time_format": "%d%m%y/%H%M", "time_column": "when", "header": "1"}
+    settings |= {"units_line": "2", "events": "log.csv", "duration_unit": "min", "event_options": "separator: ','"}
+    assert own.run("08", *(word for pair in settings.items() for word in ("-p", *pair)))[0] == 0
+    cells = nbformat.read(own.results / "08_your_own_data.ipynb", 4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    assert all(text in str(outputs) for text in ("2001 rows", "furlongs", "2 of 2 events have judged rows, and 2 of"))
+    assert (own.results / "mall_episodes.csv").exists()
+
+
+def test_the_notebook_passes_on_every_option(root):
+    source = "".join(cell.source for cell in nbformat.read(root / "notebooks/08_your_own_data.ipynb", 4).cells)
+    for reader in (wtfd.read_recording, wtfd.read_events):
+        assert [name for name in list(inspect.signature(reader).parameters)[1:] if f'"{name}":' not in source] == []

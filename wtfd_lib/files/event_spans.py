@@ -32,7 +32,7 @@ def read_spans(table: Table, columns: EventColumns, options: Options) -> pd.Data
             ends = starts.where(starts.isna())
         elif not columns.is_named:
             columns, starts, ends = _earlier_first(table, columns, starts, ends, options)
-        ends = _through_last_day(table, columns.end, ends)
+        ends = _through_last_day(table, columns.end, starts, ends)
 
     if starts.dtype.kind == "M":
         starts = in_zone(starts, table, options.timezone)
@@ -148,12 +148,19 @@ def _note_order(table: Table, columns: EventColumns) -> None:
     table.note(f"{columns.start[-1]!r} is the start and {columns.end[-1]!r} the end, as it is the later")
 
 
-def _through_last_day(table: Table, group: Group, ends: pd.Series) -> pd.Series:
+def _all_at_midnight(times: pd.Series) -> bool:
+    filled = times.dropna()
+    return times.dtype.kind == "M" and times.dt.tz is None and len(filled) > 0 and filled.equals(filled.dt.normalize())
+
+
+def _through_last_day(table: Table, group: Group, starts: pd.Series, ends: pd.Series) -> pd.Series:
     """Work from the 13th to the 15th includes the 15th."""
-    if ends.dtype.kind != "M" or not ends.count() or not ends.dropna().equals(ends.dropna().dt.normalize()):
+    if len(group) != 1 or not _all_at_midnight(ends):
         return ends
-    says_midnight = any(isinstance(cell, str) and split(cell)[1] for cell in table.cells[group[0]])
-    if len(group) > 1 or says_midnight or ends.dt.tz is not None:
+    texts = [cell for cell in table.cells[group[0]] if isinstance(cell, str)]
+    # Text shows whether midnight was written. A workbook's date does not, so there the starts must show it.
+    has_times = any(split(text)[1] for text in texts) if texts else not _all_at_midnight(starts)
+    if has_times:
         return ends
     table.note(f"{group[0]!r} has dates without times, so each event lasts to the end of that day")
     return ends + pd.Timedelta("1D")

@@ -1,6 +1,5 @@
 """Step 3 for a log: which columns say when each event began and ended."""
 
-import re
 from dataclasses import dataclass, field
 
 from wtfd_lib.files import names
@@ -58,7 +57,7 @@ def _side(group: Group) -> str | None:
     for name in reversed(group):
         text = names.words(name)
         # In "Stop start" and "End of stop", "stop" is the event.
-        without_stop = re.sub(r"stop\w*", "", text)
+        without_stop = names.STOP.sub("", text)
         for words in (without_stop, text):
             is_start = names.START.search(words)
             is_end = names.END.search(words)
@@ -71,7 +70,7 @@ def _side(group: Group) -> str | None:
 
 def _names_a_stop(group: Group) -> bool:
     """That may be the event's own, and so its end, or the turbine's, and so its start."""
-    return bool(re.search(r"stop|\boff\b", names.words(group[-1])))
+    return bool(names.STOP.search(names.words(group[-1])))
 
 
 def _is_duration(table: Table, name: str) -> bool:
@@ -185,7 +184,9 @@ def _about_the_event(table: Table, groups: list[Group]) -> list[Group]:
         stem = names.ZONE.sub("", names.words(" ".join(group)))
         return " ".join(word for word in stem.split() if not names.ABOUT_TIME.search(word))
 
-    kept = [group for group in groups if not names.BOOKKEEPING.search(names.words(group[-1]))] or groups
+    kept = [group for group in groups if not names.BOOKKEEPING.search(names.words(group[-1]))]
+    if all(_side(group) == "end" and not _names_a_stop(group) for group in kept):  # then "Received" is the start
+        kept = groups
     if any(kind_of(table.cells[group[0]]) == "stamp" for group in kept):
         kept = [group for group in kept if not is_date(group)]
     distinct: list[Group] = []

@@ -103,17 +103,22 @@ def _unpack(content: bytes, name: str, options: Options, as_text: bool, depth: i
             workbooks.check_workbook_size(archive, options)
             return workbooks.read_workbook(content, options)
         foreign.refuse_by_members(archive.namelist())
-        chosen = choose_parts("member", [member for member in archive.namelist() if _holds_data(member)], options)
+        chosen = [member for member in archive.namelist() if _holds_data(member)]
+        # If the only member is a workbook or a MAT-file, `part` is about that.
+        is_wrapper = len(chosen) == 1 and chosen[0].lower().endswith((".xlsx", ".mat")) and options.part != chosen[0]
+        if not is_wrapper:
+            chosen = choose_parts("member", chosen, options)
+            options = replace(options, part=None)
         check_size(sum(archive.getinfo(member).file_size for member in chosen), options)
         members = {member: archive.read(member) for member in chosen}
+    if len(members) == 1:
+        return _unpack(members[chosen[0]], chosen[0].lower(), options, as_text, depth - 1)
     tables = {}
     for member, packed in members.items():
-        with within(member if len(members) > 1 else ""):
-            (tables[member],) = _unpack(
-                packed, member.lower(), replace(options, part=None), as_text, depth - 1
-            ).values()
-        if len(members) > 1:  # each may be packed again, and they share the limit
-            check_size(sum(table.cells.memory_usage().sum() for table in tables.values()), options)
+        with within(member):
+            (tables[member],) = _unpack(packed, member.lower(), options, as_text, depth - 1).values()
+        # Each may be packed again, and they share the limit.
+        check_size(sum(table.cells.memory_usage().sum() for table in tables.values()), options)
     return tables
 
 

@@ -26,6 +26,7 @@ TIME = _any_of(
     r"|zeit(stempel)?|uhrzeit|datum|fecha|temps|tiempo|tempo|tijd|tid|时间|日期)"
     r"( utc| local| ?\d)?"
 )
+DATE = _any_of(r"date|datum|fecha|日期|yyyymmdd")
 VAGUE_TIME = _any_of(r"t|ts")  # as likely to be a temperature
 CALENDAR = {
     "year": _any_of(r"year|yr|yyyy|jahr|年"),
@@ -50,6 +51,8 @@ TIME_UNITS = {
 # These match a word within a name.
 ABOUT_TIME = _any_of(r"time|stamp|\bdat(e|um)|epoch|unix|posix|\butc\b|\bts\b|zeit|时间")
 ABOUT_DATES = _any_of(r"\bdat|stamp|日期")
+DAY_OF_YEAR = _any_of(r"year|doy|julian")
+STOP = _any_of(r"stop\w*|\boff\b")
 ZONE = _any_of(r"\b(utc|gmt|local|lokal|ces?t)\b")
 START = _any_of(
     r"(?<!re)(?<!neu)start|begin|\bon\b|\bfrom\b|\bvon\b|anfang|d[eé]but|in[ií]cio|detect|raised|occur|\bactivat"
@@ -61,7 +64,9 @@ END = _any_of(
 )
 STATE = _any_of(r"code|stat(e|us)|mode|alarm|event|fault|type|class|categor")
 BOOKKEEPING = _any_of(r"\back|quitt|modified|updated|exported|imported|received|inserted|确认")
-DURATION = _any_of(r"durat|dauer|dur[eé]e|duraci|duraç|\bdur\b|down ?time|elapsed|\blength\b|длительн|持续|时长")
+DURATION = _any_of(
+    r"durat|dauer|dur[eé]e|duraci|duraç|\bdur\b|down ?time|elapsed|^(event )?length\b|длительн|持续|时长"
+)
 
 # These match a cell.
 TURBINE_LABEL = _any_of(r"(.*[\W_])?(t|wt|wtg|wec|wea|turbine?)[\W_]?[a-z]?\d{1,4}")

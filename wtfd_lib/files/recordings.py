@@ -273,7 +273,8 @@ def _from_own_times(table: Table, blocks: dict[str, list[str]], options: Options
         parts.append(order.in_time_order(channels, clock, block, options))
     if len({str(part.index.dtype) for part in parts}) > 1:
         raise ValueError(f"{some(blocks)} are different kinds of time: give timezone=, or name one for all with time=")
-    check_size(8 * table.cells.shape[1] * len(pd.Index([]).append([part.index for part in parts]).unique()), options)
+    times = parts[0].index.append([part.index for part in parts[1:]])
+    check_size(8 * table.cells.shape[1] * times.nunique(), options)
     return _side_by_side(parts, table, options)
 
 

@@ -12,6 +12,8 @@ from wtfd_lib.files.time_columns import quiet_numbers
 from wtfd_lib.files.time_reading import TimeColumn, kind_of
 
 MOST_TURBINES = 1000
+SAMPLE_ROWS = 2000  # enough to compare levels
+SAMPLE_COLUMNS = 12  # a long table has fewer
 USUAL = 0.8  # the share of steps or rows from which a pattern counts as the rule
 
 
@@ -28,9 +30,16 @@ def _distinct(column: pd.Series) -> list[str]:
 
 
 def _holds_labels(column: pd.Series, most: float) -> bool:
-    if column.dtype.kind in "mMbc" or (column.dtype.kind == "f" and (column.dropna() % 1 != 0).any()):
+    if column.dtype.kind in "mMbc":
+        return False
+    if column.dtype.kind == "f" and any((part % 1 > 0).any() for part in (column.iloc[:100], column)):
         return False
     return 0 < column.nunique() <= most and not kind_of(column)
+
+
+def _is_text(table: Table, name: str) -> bool:
+    distinct = Table(table.cells[[name]].drop_duplicates(), decimal=table.decimal)
+    return bool(quiet_numbers(distinct, name).isna().all())
 
 
 def _match(wanted: object, labels: list[str]) -> str | None:
@@ -81,7 +90,7 @@ def column_holding(table: Table, turbine: object) -> str | None:
     """The column of text in which a turbine's name occurs."""
     texts = [name for name, dtype in table.cells.dtypes.items() if dtype.kind not in "fiubmM"]
     for name in texts:
-        is_text = _holds_labels(table.cells[name], MOST_TURBINES) and quiet_numbers(table, name).isna().all()
+        is_text = _holds_labels(table.cells[name], MOST_TURBINES) and _is_text(table, name)
         if is_text and str(turbine).strip() in _distinct(table.cells[name]):
             return name
     return None
@@ -167,7 +176,7 @@ def series_column(table: Table, clock: TimeColumn, *, is_one_turbine: bool) -> s
         labels = table.cells[name].loc[times.index]
         if labels.nunique() < 2 or labels.isna().mean() > 1 - USUAL:
             continue
-        is_text = name not in numeric and quiet_numbers(table, name).isna().all()
+        is_text = name not in numeric and _is_text(table, name)
         if repeats > (1 - USUAL) * len(times):
             left = pd.DataFrame({"time": times, "label": labels}).dropna().duplicated().sum() / repeats
             # Text need explain only some repeats, as turbines and tags may share the job. Numbers must explain most.
@@ -222,8 +231,10 @@ def _smooths_values(table: Table, times: pd.Series, labels: pd.Series) -> bool:
     """For stamps at no regular step, as when a historian stores changes only: whether each label has its own level."""
     if _share_regular(np.diff(times)) >= USUAL or _share_changing(labels) < 0.3 or len(times) < 4 * labels.nunique():
         return False
-    for name in table.cells.columns[:20]:
-        values = quiet_numbers(table, name).loc[times.index]
+    labels = labels.iloc[:SAMPLE_ROWS]
+    sample = Table(table.cells.iloc[:, :SAMPLE_COLUMNS].loc[labels.index], decimal=table.decimal)
+    for name in sample.cells.columns:
+        values = quiet_numbers(sample, name)
         if (values % 1 > 0).any() and values.nunique() > 2 * labels.nunique():
             within = values.groupby(labels, observed=True).diff().abs().mean()
             if within < 0.3 * values.diff().abs().mean():

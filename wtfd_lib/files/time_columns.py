@@ -69,21 +69,25 @@ def _date_in_numbers(table: Table) -> list[str]:
     """A year, month and day; or one column of such as 20210113, or of numbered days."""
     parts = _calendar(table)
     if "year" in parts and "day" in parts:
-        is_day_of_year = re.search("year|doy|julian", parts["day"].lower())
+        is_day_of_year = names.DAY_OF_YEAR.search(parts["day"])
         if is_day_of_year or "month" in parts:
             return [parts["year"], parts["day"]] if is_day_of_year else [parts["year"], parts["month"], parts["day"]]
-    for name in table.cells.columns:
-        if re.fullmatch(r"date|datum|fecha|日期|yyyymmdd", names.stem_and_unit(name)[0]) or name == parts.get("day"):
-            numbers = quiet_numbers(table, name).dropna()
-            if len(numbers) and (numbers % 1 == 0).all() and numbers.max() < 1e8:
-                return [name] if name != parts.get("day") or not _has_whole_time(table) else []
+    candidates = [name for name in table.cells.columns if names.DATE.fullmatch(names.stem_and_unit(name)[0])]
+    # "Tag" is a day in German, but more often a channel's number.
+    if "day" in parts and not names.TAG.fullmatch(parts["day"]) and not _has_whole_time(table):
+        candidates.append(parts["day"])
+    for name in candidates:
+        numbers = quiet_numbers(table, name).dropna()
+        if len(numbers) and (numbers % 1 == 0).all() and numbers.max() < 1e8:
+            return [name]
     return []
 
 
 def _has_whole_time(table: Table) -> bool:
     """Whether a column of numbers is the time by itself, which makes a day's number just another channel."""
     named = [name for name in table.cells.columns if names.is_time_name(name)]
-    return any(quiet_numbers(table, name).is_monotonic_increasing for name in named)
+    times = (quiet_numbers(table, name) for name in named)
+    return any(time.is_monotonic_increasing or time.is_monotonic_decreasing for time in times)
 
 
 def _calendar(table: Table) -> dict[str, str]:
@@ -169,7 +173,7 @@ def _moves_one_way(numbers: pd.Series) -> bool:
 
 def own_time_blocks(table: Table, clock: TimeColumn, options: Options) -> dict[str, list[str]]:
     """If channels have times of their own: each time's column, with the columns from there up to the next one."""
-    if options.own_times is False or (options.time and not options.own_times) or len(clock.names) > 1:
+    if options.own_times is False or (listed(options.time) and not options.own_times) or len(clock.names) > 1:
         return {}
     kinds = time_kinds(table)
     first = clock.names[0]
