@@ -34,6 +34,9 @@ def assert_spans(events, starts=STARTS, ends=ENDS):
         ("Start,Downtime", [STARTS, ["12 min", "2h 5m", "PT45M"]]),
         ("Start,Duration (min)", [STARTS, MINUTES]),
         ("Start,duration_s", [STARTS, 60 * MINUTES]),
+        ("Start,Outage (h)", [STARTS, MINUTES / 60]),
+        ("Start,Minutes", [STARTS, MINUTES]),
+        ("Year,Month,Day,End,Start", [STARTS.year, STARTS.month, STARTS.day, TO, FROM]),
         ("Beginn,Dauer [h]", [STARTS, MINUTES / 60]),
         ("Start,Duration (hh:mm)", [STARTS, [length[:5] for length in LENGTHS]]),
         ("Start,End,Duration", [STARTS, "", LENGTHS]),
@@ -172,6 +175,7 @@ def test_doubt_names_its_option(read_log, header, columns, message, cure):
 
 def test_ends_are_left_out_only_on_request(read_log):
     content = text("Start,Duration", STARTS, MINUTES)
+    assert "duration=" in read_log(text("Start,Operating hours", STARTS, MINUTES)).attrs["notes"][0]
     assert read_log(content, end=False).end.isna().all()
     assert "Duration" in read_log(content, start="Start").attrs["notes"][0]
     with pytest.raises(ValueError, match="'14/6 - 3h27' in 'End'"):

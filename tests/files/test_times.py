@@ -50,6 +50,7 @@ def test_a_unit_in_each_cell_or_with_an_origin(read):
         ("x", [EXCEL.round(6)]),
         ("Time", [(EXCEL + 693_960).round(8)]),
         ("stamp", [STAMPS.strftime("%Y%m%d%H%M%S")]),
+        ("stamp", [STAMPS.strftime("%y%m%d%H%M")]),
         *(
             ("PC", [STAMPS.strftime(layout)])
             for layout in (
@@ -116,6 +117,7 @@ def test_a_date_and_an_hour_or_milliseconds(read):
     [
         ("Time (ticks),a\n0,1\n5,2\n", "'ticks'.*time_unit=", {"time_unit": "ms"}, 0.005),
         ("Time,a\n738686,1\n738687,2\n", "time_unit='matlab'", {"time_unit": "matlab"}, pd.Timestamp("2022-06-15")),
+        ("Time,a\n2459745.49306,1\n2459745.5,2\n", "no known date", {"time_unit": "d"}, 2459745.5 * 86_400),
         ("Time,a\n3738092400,1\n3738093000,2\n", "no known date", {"time_unit": "s"}, 3738093000),
         (
             text("When,a", STAMPS.strftime("%d%b%Y:%H:%M:%S"), WIND),
@@ -126,7 +128,7 @@ def test_a_date_and_an_hour_or_milliseconds(read):
         (text("Date,Time,a", DATES, UNIX % 86_400, WIND), "several ways.*time_unit=", {"time_unit": "s"}, STAMPS[1]),
         ("Day,Clock,a\n30,23:00,1\n31,12:00,2\n31,23:00,2\n1,01:00,3\n", "start again.*time=", {"time": False}, 1),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_doubt_names_its_option(read, content, message, cure, second):
     with pytest.raises(ValueError, match=message):

@@ -6,8 +6,9 @@ option that settles it. It works in five steps, and `options.Options` lists what
 1. Decode: `formats` hands the file to `delimited`, `workbooks`, `parquet`, `matlab` or `fast`.
 2. Find the header: `layout` and `header`. With `body`, they give a `Table` of named cells.
 3. Name each column's role: `time_columns`, `series` and, for a log, `event_times`, by the words in `names`.
-4. Convert: `numbers`, `times`, `numeric_times`, `durations` and `zones`.
-5. Check: `order`, and `joining` for several files.
+4. Convert: `channels`, `time_reading` and `event_spans`, which use `numbers`, `times`, `numeric_times`,
+   `durations` and `zones`.
+5. Check: `order`; with `reshaping` for long tables, and `joining` for several files.
 
 `recordings` and `events` run these steps.
 """

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from wtfd_lib.files import names
-from wtfd_lib.files.numbers import to_numbers
+from wtfd_lib.files.numbers import tidy, to_numbers
 from wtfd_lib.files.options import SECONDS_IN, Options, listed
 from wtfd_lib.files.table import Table
 from wtfd_lib.files.time_reading import written_times
@@ -29,7 +29,7 @@ def read_durations(table: Table, name: str, options: Options, *, starts_have_sec
     words = [names.time_unit(word) for word in [written, *names.words(name).split()]]
     unit = options.duration_unit or next(filter(None, words), None)
 
-    texts = written_times(column.map(_as_clock, na_action="ignore"), table, options).dropna()
+    texts = written_times(column.map(_plain, na_action="ignore"), table, options).dropna()
     if texts.str.fullmatch(r"[-+]?[\d.,' ]+([eE][-+]?\d+)?").all():
         numbers = to_numbers(column[texts.index], table, listed(options.missing))
         if unit is None or numbers is None:
@@ -50,8 +50,9 @@ def read_durations(table: Table, name: str, options: Options, *, starts_have_sec
     return seconds.reindex(column.index)
 
 
-def _as_clock(cell: object) -> object:
-    """A workbook's duration."""
+def _plain(cell: object) -> object:
+    if isinstance(cell, str):
+        return tidy(cell)
     if isinstance(cell, datetime.datetime) and cell.year == 1900:  # a day or more, in a cell formatted as a time
         cell = cell - datetime.datetime(1899, 12, 31)
     return f"{cell.total_seconds():f} s" if isinstance(cell, datetime.timedelta) else cell

@@ -49,6 +49,9 @@ def find_event_columns(table: Table, options: Options) -> EventColumns:
     # Of several, such as a duration in hours and in minutes, one that says its unit is the best.
     durations.sort(key=lambda name: not (names.stem_and_unit(name)[1] or kind_of(table.cells[name])))
     found.duration = next(iter(durations), None)
+    timed = [name for name in table.cells.columns if name not in found.start and _has_time_unit(name)]
+    if timed and not (found.end or found.duration):
+        table.note(f"the events have no ends; duration= can name one of {some(timed)}")
     return found
 
 
@@ -75,11 +78,23 @@ def _names_a_stop(group: Group) -> bool:
 
 def _is_duration(table: Table, name: str) -> bool:
     column = table.cells[name]
-    if not names.DURATION.search(names.words(name)) or kind_of(column, among_words=True) in ("stamp", "date"):
+    is_named = names.DURATION.search(names.words(name)) or (_is_lost_time(name) and not _is_plainly(name, "end"))
+    if not is_named or kind_of(column, among_words=True) in ("stamp", "date"):
         return False
     if _side([name]) and not _names_a_stop([name]):  # such as "Downtime start"
         return False
     return bool(column.dropna().astype(str).str.contains(r"\d").any())
+
+
+def _has_time_unit(name: str) -> bool:
+    words = [names.stem_and_unit(name)[1], *(word for word in names.words(name).split() if len(word) > 1)]
+    return any(map(names.time_unit, words)) and not calendar_part(name)
+
+
+def _is_lost_time(name: str) -> bool:
+    """Such as "Outage (h)", but not "Alarm time (s)", which may be a start."""
+    text = names.words(name)
+    return _has_time_unit(name) and bool(names.LOST_TIME.search(text)) and not names.ABOUT_TIME.search(text)
 
 
 def _note_possible_ends(table: Table, start: Group, durations: list[str]) -> None:
@@ -99,6 +114,10 @@ def _time_groups(table: Table, *, but: list[str]) -> list[Group]:
     """Each date with its time of day, in the file's order. A time of day that is left over stands alone."""
     kinds = _kinds(table, [name for name in table.cells.columns if name not in but])
     clocks = [name for name in kinds if kinds[name] == "clock"]
+    parts = {calendar_part(name): name for name in table.cells.columns}
+    if len(clocks) == len(kinds) and all(part in parts for part in ("year", "month", "day")):
+        clocks.sort(key=lambda clock: _side([clock]) == "end")
+        return [[parts["year"], parts["month"], parts["day"], *clocks[:1]], *([clock] for clock in clocks[1:])]
     groups = []
     for name in kinds:
         if kinds[name] == "clock":

@@ -7,8 +7,8 @@ import pandas as pd
 from wtfd_lib.files import series
 from wtfd_lib.files.event_spans import read_spans
 from wtfd_lib.files.event_times import find_event_columns
-from wtfd_lib.files.formats import naming, read_tables, report, within
-from wtfd_lib.files.joining import Paths, Piece, check_same_time, files_of, joint_account
+from wtfd_lib.files.formats import naming, report
+from wtfd_lib.files.joining import Paths, Piece, check_same_time, files_of, joint_account, read_pieces
 from wtfd_lib.files.options import LARGEST_FILE, Names, Off, Options, listed
 from wtfd_lib.files.table import Table, unique_names
 from wtfd_lib.files.time_columns import quiet_numbers
@@ -71,13 +71,7 @@ def read_events(
     """
     options = Options(**{name: value for name, value in locals().items() if name != "path"})
     files = files_of(path)
-    pieces = []
-    for given in files:
-        with naming(given) as file:
-            for member, table in read_tables(file, options, as_text=True).items():
-                with within(member):
-                    source = f"{file.name} {member}".strip() if len(files) > 1 else member
-                    pieces.append(_read_piece(source, table, options))
+    pieces = read_pieces(files, _read_piece, options, as_text=True)
     with naming(files[0], others=len(files) - 1):
         account = joint_account(pieces)
         check_same_time(pieces, [piece.frame["start"] for piece in pieces])

@@ -2,13 +2,14 @@
 
 import glob
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
+from wtfd_lib.files.formats import naming, read_tables, within
 from wtfd_lib.files.options import Options
 from wtfd_lib.files.order import without_repeats
 from wtfd_lib.files.table import Table, check_size, some
@@ -36,6 +37,20 @@ def files_of(path: Paths) -> list[Path]:
     if not files:
         raise ValueError("the list of files is empty")
     return files
+
+
+def read_pieces(
+    files: list[Path], read: Callable[[str, Table, Options], Piece], options: Options, *, as_text: bool = False
+) -> list[Piece]:
+    """Each file, sheet or member by itself, so that each may have its own layout."""
+    pieces = []
+    for given in files:
+        with naming(given) as file:
+            for member, table in read_tables(file, options, as_text=as_text).items():
+                with within(member):
+                    source = f"{file.name} {member}".strip() if len(files) > 1 else member
+                    pieces.append(read(source, table, options))
+    return pieces
 
 
 def joint_account(pieces: list[Piece]) -> Table:

@@ -51,7 +51,7 @@ def find_layout(rows: Iterable[Row], sample: list[list[Any]], options: Options, 
         first = _first_row_under(top, max(*given, options.units_line or 0), shape)
         header.units = next((row for row in top[:first] if row.line > max(given) and is_units(row.cells)), None)
     elif shape is None:
-        raise ValueError("it has no rows of data, unless they hold no number or known time: then give header=")
+        raise ValueError("it has no rows of data (if it has, but with no number or known time in them, give header=)")
     elif given:
         header = Header([])
         first = _first_row_without_header(top, _first_fitting_row(top, shape), shape)

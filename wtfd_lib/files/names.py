@@ -67,6 +67,9 @@ BOOKKEEPING = _any_of(r"\back|quitt|modified|updated|exported|imported|received|
 DURATION = _any_of(
     r"durat|dauer|dur[eé]e|duraci|duraç|\bdur\b|down ?time|elapsed|^(event )?length\b|длительн|持续|时长"
 )
+LOST_TIME = _any_of(
+    r"outage|lost|stop|fault|alarm|event|^(hours|minutes|mins)$"
+)  # a duration, if it has a unit of time
 
 # These match a cell.
 TURBINE_LABEL = _any_of(r"(.*[\W_])?(t|wt|wtg|wec|wea|turbine?)[\W_]?[a-z]?\d{1,4}")

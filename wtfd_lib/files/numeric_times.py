@@ -54,7 +54,8 @@ def from_numbers(numbers: pd.Series, table: Table, options: Options, *, in_log: 
     if unit in (None, "d") and (count := _day_count(numbers, table, is_sure=unit == "d", in_log=in_log)):
         table.note(f"{name!r} was read as {DAY_COUNTS[count].program}'s day numbers; time_unit= overrides that")
         return _in_unit(numbers, count)
-    if unit is None and numbers.min() > LONGEST_RECORDING:
+    has_unknown_days = numbers.min() > DAY_COUNTS["excel"].highest and steps_like_days(numbers)  # such as Julian days
+    if unit is None and (numbers.min() > LONGEST_RECORDING or has_unknown_days):
         raise ValueError(f"the time {name!r} starts at {numbers.min():.15g}, which is no known date: {GIVE_UNIT}")
     return _in_unit(numbers, unit or "s")
 
@@ -71,6 +72,8 @@ def stamps_by_size(numbers: pd.Series, unit: str | None = None) -> pd.Series | N
             stamps = pd.to_datetime(numbers.astype("Int64").astype("string"), format=layout, errors="coerce")
             if stamps.count() == numbers.count():
                 return stamps.dt.as_unit("us")
+    if unit is None and (stamps := _without_century(numbers)) is not None:
+        return stamps
     for tick in ("s", "ms", "us", "ns"):
         if (
             unit in (None, tick)
@@ -78,6 +81,16 @@ def stamps_by_size(numbers: pd.Series, unit: str | None = None) -> pd.Series | N
         ):
             return _in_unit(numbers, "unix")
     return None
+
+
+def _without_century(numbers: pd.Series) -> pd.Series | None:
+    """2206142350 has the size of Unix time. It is 14 June 2022 if that would be far ahead, or step less evenly."""
+    filled = numbers.dropna()
+    if not (1e9 < filled.min() <= filled.max() < 1e10 and (filled % 1 == 0).all() and (filled % 100 < 60).all()):
+        return None
+    stamps = pd.to_datetime(numbers.astype("Int64").astype("string"), format="%y%m%d%H%M", errors="coerce")
+    is_likelier = filled.min() > 2e9 or stamps.diff().nunique() < numbers.diff().nunique()  # 2e9 is in 2033
+    return stamps.dt.as_unit("us") if stamps.count() == len(filled) and is_likelier else None
 
 
 def day_count_in_range(numbers: pd.Series) -> str | None:

@@ -7,12 +7,13 @@ import pandas as pd
 
 from wtfd_lib.files import names, order, series
 from wtfd_lib.files.channels import read_channels
-from wtfd_lib.files.formats import naming, read_tables, report, within
-from wtfd_lib.files.joining import Paths, Piece, files_of, join_recordings, joint_account
+from wtfd_lib.files.formats import naming, report
+from wtfd_lib.files.joining import Paths, Piece, files_of, join_recordings, joint_account, read_pieces
 from wtfd_lib.files.options import LARGEST_FILE, Names, Off, Options, listed
-from wtfd_lib.files.table import Table, check_size, some
+from wtfd_lib.files.reshaping import from_long_table, from_own_times
+from wtfd_lib.files.table import Table
 from wtfd_lib.files.time_columns import find_time, own_time_blocks, quiet_numbers
-from wtfd_lib.files.time_reading import TimeColumn, read_time
+from wtfd_lib.files.time_reading import TimeColumn
 
 OTHER_READINGS = ". If those are channels, give tag_column={name!r}; if the rows are one series, turbine_column=False"
 
@@ -107,13 +108,7 @@ def read_recording(
     """
     options = Options(**{name: value for name, value in locals().items() if name != "path"})
     files = files_of(path)
-    pieces = []
-    for given in files:
-        with naming(given) as file:
-            for member, table in read_tables(file, options).items():
-                with within(member):
-                    source = f"{file.name} {member}".strip() if len(files) > 1 else member
-                    pieces.append(_read_piece(source, table, options))
+    pieces = read_pieces(files, _read_piece, options)
     with naming(files[0], others=len(files) - 1):
         account = joint_account(pieces)
         recording = join_recordings(pieces, account, options)
@@ -144,11 +139,11 @@ def _read_piece(source: str, table: Table, options: Options) -> Piece:
         tag = None
 
     if tag is not None:
-        recording = _from_long_table(table, clock, tag, options)
+        recording = from_long_table(table, clock, tag, options)
     elif clock is None:
         recording = order.numbered(_some_channels(table, options, in_seconds=False), table)
     elif blocks := own_time_blocks(table, clock, options):
-        recording = _from_own_times(table, blocks, options)
+        recording = from_own_times(table, blocks, options)
     else:
         _check_one_series(table, clock, options)
         table.set_aside(clock.names, "time")
@@ -222,67 +217,3 @@ def _some_channels(table: Table, options: Options, *, in_seconds: bool) -> pd.Da
     if not channels.notna().any(axis=None):
         raise ValueError("no column holds numbers; for a log of alarms or failures, use read_events")
     return channels
-
-
-def _from_long_table(table: Table, clock: TimeColumn | None, tag: str, options: Options) -> pd.DataFrame:
-    """A channel for each tag, or one for each tag and column if several hold values."""
-    if clock is None:
-        raise ValueError(f"it is a long table of the tags in {tag!r}, with no time: give time=, or tag_column=False")
-    tags = series.labels_of(table.cells[tag])
-    table.set_aside(clock.names, "time")
-    table.set_aside([tag], "tag")
-    if tags.isna().any():
-        table.note(
-            f"{tags.isna().sum()} rows have no tag, and were left out; the first is {table.place(tags.isna().idxmax())}"
-        )
-        table.count_out(tags.isna().sum(), "no tag")
-    value = series.value_column(table, options)
-    values = [value] if value else [name for name in table.cells if quiet_numbers(table, name).notna().any()]
-    units = [name for name in table.cells if names.UNIT_COLUMN.fullmatch(names.words(name)) and name not in values][:1]
-    if others := [name for name in table.cells if name not in values + units]:
-        table.note(f"left out, as they are neither the tag nor the value: {some(others)}")
-    table.roles |= dict.fromkeys(values, "value") | dict.fromkeys(units, "unit") | dict.fromkeys(others, "other")
-    table.note(f"it is a long table: each of the {tags.nunique()} tags in {tag!r} became a channel")
-    check_size(8 * tags.nunique() * len(values) * clock.values.nunique(), options)
-
-    parts = []
-    for label, rows in table.cells.groupby(tags, observed=True, sort=False):
-        channel_names = [label] if len(values) == 1 else [f"{label} {name}" for name in values]
-        for unit in units:
-            written = rows[unit].dropna().unique()
-            if len(written) > 1:
-                raise ValueError(f"{label!r} is in several units ({some(written)}); skip_columns={unit!r} ignores them")
-            table.units |= dict.fromkeys(channel_names, str(written[0])) if len(written) else {}
-        cells = rows[values].set_axis(channel_names, axis=1)
-        channels = read_channels(cells, table, options, in_seconds=clock.values.dtype.kind == "f")
-        parts.append(order.in_time_order(channels, clock, table, options))
-    return _side_by_side(parts, table, options)
-
-
-def _from_own_times(table: Table, blocks: dict[str, list[str]], options: Options) -> pd.DataFrame:
-    before = [name for name in table.cells.columns[: table.cells.columns.get_loc(next(iter(blocks)))]]
-    table.note(f"each of these times belongs to the channels on its right: {some(blocks)}")
-    table.roles |= dict.fromkeys(blocks, "time")
-    parts: list[pd.DataFrame] = []
-    for name, columns in blocks.items():
-        # Each block has rows of its own, so those that it loses are in the notes, and not in the table's count.
-        block = replace(table, rows=table.rows.copy())
-        clock = read_time(block, [name], options)
-        cells = table.cells[columns if parts else before + columns]
-        channels = read_channels(cells, block, options, in_seconds=clock.values.dtype.kind == "f")
-        parts.append(order.in_time_order(channels, clock, block, options))
-    if len({str(part.index.dtype) for part in parts}) > 1:
-        raise ValueError(f"{some(blocks)} are different kinds of time: give timezone=, or name one for all with time=")
-    times = parts[0].index.append([part.index for part in parts[1:]])
-    check_size(8 * table.cells.shape[1] * times.nunique(), options)
-    return _side_by_side(parts, table, options)
-
-
-def _side_by_side(parts: list[pd.DataFrame], table: Table, options: Options) -> pd.DataFrame:
-    parts = [part for part in parts if len(part.columns)]
-    if not parts:
-        raise ValueError("no column holds numbers; for a log of alarms or failures, use read_events")
-    recording = pd.concat(parts, axis=1, sort=True).sort_index().rename_axis(parts[0].index.name)
-    if options.step is None and sum(map(len, parts)) < 0.9 * len(parts) * len(recording):
-        table.note("the channels have different stamps, so many rows lack values; step= averages them onto one step")
-    return recording

@@ -77,6 +77,7 @@ def unique_names(names: Iterable[object], notes: list[str]) -> list[str]:
 
 def some(items: Iterable[object], most: int = 8) -> str:
     words = [str(item)[:80] for item in items]
+    words = [word if word.isprintable() else repr(word) for word in words]
     return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
 
 

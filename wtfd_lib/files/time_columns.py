@@ -140,6 +140,8 @@ def _first_column(table: Table) -> list[str]:
         return []
     if numbers.isna().all():
         _refuse_unknown_stamps(table, name)
+    if stamps_by_size(numbers) is not None and _moves_one_way(numbers):
+        table.note(f"{name!r} was read as a channel, though it has the size of dates; time={name!r} makes it the time")
     steps = np.diff(numbers)
     if name == "column 1" and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-3):
         table.note("the first column has no name and rises evenly, so it is taken for the index")

@@ -158,11 +158,11 @@ def time_numbers(table: Table, name: str, options: Options) -> pd.Series:
 
 
 def written_times(column: pd.Series, table: Table, options: Options) -> pd.Series:
-    """The cells as text. Those without a digit, such as "Active", are missing."""
+    """The cells as text. Words such as "Active", and errors such as #DIV/0!, are missing."""
     is_clean = isinstance(column.dtype, pd.StringDtype) and column.dropna().str[:1].str.isdecimal().all()
     if not is_clean:  # nearly every long column is
         column = column.astype(object).map(_as_text, na_action="ignore").astype("string")
-        worded = column.notna() & ~column.str.contains(r"\d", na=False)
+        worded = column.notna() & (~column.str.contains(r"\d", na=False) | column.str.startswith("#", na=False))
         if worded.any():
             note_missing_times(column[worded], table)
             column = column.mask(worded)
