@@ -11,7 +11,7 @@ from matplotlib.patches import Arc, Circle, FancyBboxPatch, Polygon, Rectangle
 from wtfd_lib.plots.style import COLOURS
 
 INK, STEEL, HOUSING, SEA, GROUND = "0.15", "0.8", "0.96", "#E3F1FA", "#D9CDB8"
-BLADE, MOTION = COLOURS["signal"], COLOURS["faulty"]
+BLADE, MOTION, TURN = COLOURS["signal"], COLOURS["faulty"], COLOURS["adaptive"]
 Point = tuple[float, float]
 
 
@@ -57,7 +57,7 @@ def control_loop() -> Figure:
 
 
 def floater_parts() -> Figure:
-    """The floating turbine from the side, with its mooring and three of its motions."""
+    """The floating turbine from the side, with its mooring and its six motions."""
     figure, ax = plt.subplots(figsize=(9, 4.4))
     _canvas(ax, "", (-15, 15), (-5.7, 8.6))
     ax.axhspan(-5, 0, color=SEA, zorder=0)
@@ -83,14 +83,29 @@ def floater_parts() -> Figure:
     _label(ax, "fairlead", (-1.75, 0.45), (-4.5, 1.2))
     _label(ax, "mooring line (a chain)", (-4.2, -3), (-8.5, -1.6))
     _label(ax, "anchor", (-12, -4.8), (-12.5, -3.4))
-    _label(ax, "floater: ballasted columns", (-1.2, -2.45), (0, -4.3))
+    _label(ax, "floater: columns, weighted at the bottom", (-1.2, -2.45), (0, -4.5))
     _label(ax, "nacelle, with an\naccelerometer", (0.9, 5.6), (3.5, 7.3))
-    _arrow(ax, (8, 2.5), (11, 2.5), color=MOTION)
-    _arrow(ax, (8, 2.5), (8, 5.5), color=MOTION)
-    _arrow(ax, (8.4, 4.4), (9.9, 2.9), color=MOTION, connectionstyle="arc3,rad=-0.4")
-    for name, x_text, z_text in (("surge", 11.2, 2.35), ("heave", 7.3, 5.8), ("platform pitch", 9.8, 4.2)):
-        ax.text(x_text, z_text, name, color=MOTION)
+    _six_motions(ax)
     return figure
+
+
+def _six_motions(ax: Axes) -> None:
+    """Three axes in perspective, each with a ring for the turn about it."""
+    origin = (7.5, 2.2)
+    for name, tip in (("surge", (12.7, 2.2)), ("sway", (11.7, 5.8)), ("heave", (7.5, 7.4))):
+        _arrow(ax, origin, tip, color=MOTION)
+        ax.text(tip[0] + 0.15, tip[1], name, color=MOTION, va="center")
+    rings = [  # name, centre, half width, half height, and the name's place
+        ("roll", (11, 2.2), 0.3, 0.7, (10.6, 0.9)),
+        ("platform pitch", (10.2, 4.5), 0.6, 0.6, (11, 4.1)),
+        ("yaw", (7.5, 6), 0.8, 0.3, (8.5, 5.9)),
+    ]
+    angles = np.radians(np.linspace(160, -140))
+    for name, (x, z), half_width, half_height, place in rings:
+        ring = np.column_stack([x + half_width * np.cos(angles), z + half_height * np.sin(angles)])
+        ax.plot(*ring.T, color=TURN)
+        _arrow(ax, tuple(ring[-5]), tuple(ring[-1]), color=TURN)
+        ax.text(*place, name, color=TURN)
 
 
 def _front_view(ax: Axes) -> None:

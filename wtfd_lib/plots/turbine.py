@@ -13,8 +13,8 @@ PARTS = [
     ([-26, 0, 13], [10, 25, 10], 2),
     ([-54.48, 27.24], [8.7, 8.7], 1.5),  # out to the fairleads, which the model puts beyond the columns
     ([0, 0], [25, 117], 3),
-    ([-9, 8], [119, 118], 5),
-    ([-19, -7, -3], [30, 119, 208], 1.5),
+    ([-14, 8], [119, 119], 5),
+    ([-14, -14], [30, 208], 2.5),  # the rotor, seen edge on; its slight tilt and cone are left out
 ]
 
 
