@@ -25,6 +25,7 @@ _HOMES = {
     "EWMALimit": "methods.ewma",
     "FisherClassifier": "methods.fisher",
     "ConstantChannelWarning": "methods.inputs",
+    "UnreliableFitWarning": "methods.reliability",
     "MPCA": "methods.mpca",
     "ObserverBank": "methods.observer_bank",
     "PCAMonitor": "methods.pca",
@@ -89,6 +90,7 @@ if TYPE_CHECKING:  # the same names again, for editors and type checkers
     from wtfd_lib.methods.observer_bank import ObserverBank
     from wtfd_lib.methods.pca import PCAMonitor
     from wtfd_lib.methods.quality import clean_training
+    from wtfd_lib.methods.reliability import UnreliableFitWarning
     from wtfd_lib.methods.spectral_knn import SpectralKNN
     from wtfd_lib.methods.subspace import SubspaceModel
     from wtfd_lib.methods.tensors import fft_fold, fold

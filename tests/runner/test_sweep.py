@@ -14,7 +14,9 @@ from small_project import wait_until
 
 from wtfd_lib.files.bundled import NOTEBOOKS
 from wtfd_lib.runner import cli, plan
+from wtfd_lib.runner.fingerprint import fingerprints
 from wtfd_lib.runner.parameters import read_parameters
+from wtfd_lib.runner.plan import Job
 
 COUNTED = """\
 import wtfd_lib as wtfd
@@ -153,6 +155,16 @@ def test_a_sweep_ends_in_one_table_and_redoes_only_what_changed(project):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_a_change_to_a_file_that_a_pattern_matches_is_noticed(tmp_path):
+    january = tmp_path / "2021-01.csv"
+    job = Job(tmp_path, {"cells": []}, {"recording": str(tmp_path / "2021-*.csv")}, "08")
+    seen = []
+    for content in ("power\n1\n", "power\n1\n", "power\n2\n"):
+        january.write_text(content)
+        seen += fingerprints([job], [])
+    assert seen[0] == seen[1] != seen[2]
+
+
 def test_an_interrupted_sweep_goes_on_where_it_stopped(project):
     stall = (
         "import os, time\nif size == 2 and not os.path.exists('stalled'):\n    open('stalled', 'w'); time.sleep(200)"

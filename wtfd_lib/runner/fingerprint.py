@@ -28,7 +28,7 @@ def fingerprints(jobs: Iterable[Job], figures: Iterable[str]) -> list[str]:
     found = []
     for job in jobs:
         sources = [cell_source(cell) for cell in job.notebook["cells"]]
-        inputs = {name: file_digest(path) for name, path in input_files(job).items()}
+        inputs = {str(path): file_digest(path) for path in _files_read(job)}
         description = json.dumps([shared, sources, job.parameters, inputs], sort_keys=True)
         found.append(hashlib.sha256(description.encode()).hexdigest())
     return found
@@ -37,7 +37,21 @@ def fingerprints(jobs: Iterable[Job], figures: Iterable[str]) -> list[str]:
 def input_files(job: Job) -> dict[str, Path]:
     """The parameters that name a file, such as a recording."""
     texts = {name: os.path.expanduser(value) for name, value in job.parameters.items() if isinstance(value, str)}
-    return {name: Path(text) for name, text in texts.items() if os.path.isfile(text) and os.access(text, os.R_OK)}
+    return {name: Path(text) for name, text in texts.items() if _is_readable(text)}
+
+
+def _files_read(job: Job) -> list[Path]:
+    """The files that the parameters name, or match by a pattern such as 2021-*.csv."""
+    from wtfd_lib.files.joining import files_of  # it brings pandas, which only a sweep should wait for
+
+    texts = [os.path.expanduser(value) for value in job.parameters.values() if isinstance(value, str)]
+    patterns = [text for text in texts if ("*" in text or "?" in text) and not text.startswith("~")]
+    matches = [path for pattern in patterns for path in files_of(pattern)]
+    return [*input_files(job).values(), *(path for path in matches if _is_readable(path))]
+
+
+def _is_readable(path: str | Path) -> bool:
+    return os.path.isfile(path) and os.access(path, os.R_OK)
 
 
 def versions() -> dict[str, str]:
