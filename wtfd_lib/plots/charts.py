@@ -6,11 +6,15 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
+from matplotlib.patches import Rectangle
 
 from wtfd_lib.plants.faults import Fault
 from wtfd_lib.plots.signals import shade_faults, time_label, trace
 from wtfd_lib.plots.style import COLOURS, as_text
+
+MOST_BARS = 400  # about two pixels each, across a notebook's figure
+STRIP_HEIGHT = 0.1  # of the axes: it fits in the margin that control_chart leaves above the statistic
+LOWEST_BAR = 0.1  # of the strip: about one pixel, so that a lone alarm still leaves a mark
 
 
 def control_chart(
@@ -21,17 +25,35 @@ def control_chart(
     fixed_limit: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A statistic and its limit on a log scale, with a strip of its alarms along the top.
+    """Draw a statistic and its limit on a log scale, with an `alarm_strip` along the top.
 
-    Give `fixed_limit` to draw it beside an adaptive one.
+    Parameters
+    ----------
+    chart
+        What a monitor's `monitor` returns.
+    statistic
+        The column to draw. Its limit is the column of the same name with `_limit` added.
+    faults
+        Their times are shaded.
+    fixed_limit
+        If the chart's limit is adaptive, give the fixed one to draw both.
+    ax
+        The axes to draw on, by default the current ones.
+
+    Returns
+    -------
+    Axes
+        The axes. Everything on them is labelled, ready for a legend.
     """
     ax = ax or plt.gca()
-    values, limit = chart[statistic], chart[f"{statistic}_limit"]
-    trace(values, ax=ax, color=COLOURS["signal"], linewidth=0.5, label="statistic")
+    values = chart[statistic]
+    limit = chart[f"{statistic}_limit"]
+    # A noisy statistic fills a solid band, so it is drawn paler than its limits, and under them.
+    trace(values, ax=ax, color=COLOURS["signal"], alpha=0.6, linewidth=0.5, label="statistic")
     if fixed_limit is None:
         trace(limit, ax=ax, color=COLOURS["limit"], linewidth=1, label="limit")
     else:
-        trace(limit, ax=ax, color=COLOURS["adaptive"], label="adaptive limit", zorder=1)
+        trace(limit, ax=ax, color=COLOURS["adaptive"], linewidth=1, label="adaptive limit")
         ax.axhline(fixed_limit, color=COLOURS["limit"], label="fixed limit")
     alarm_strip(values > limit, ax=ax)
     ax.set(yscale="log", ylabel="$T^2$" if statistic == "T2" else statistic, xlabel=time_label(chart.index))
@@ -42,18 +64,43 @@ def control_chart(
 
 
 def alarm_strip(alarms: pd.Series, *, ax: Axes | None = None) -> Axes:
-    """Ticks along the top: pale where alarms are scattered, so that 1 % of a long chart does not look like 100 %."""
+    """Draw a grey strip along the top, with bars whose height is the share of rows that alarm.
+
+    A long chart has more rows than pixels, so each bar stands for a stretch of rows. It fills the strip if they all
+    alarm. Any share up to a tenth gets the same low bar, and a stretch with no alarm gets none.
+
+    Parameters
+    ----------
+    alarms
+        True or False for each row, indexed like the lines on the axes.
+    ax
+        The axes to draw on, by default the current ones.
+
+    Returns
+    -------
+    Axes
+        The axes.
+    """
     ax = ax or plt.gca()
-    flags, size = alarms.to_numpy(dtype=bool), len(alarms) // 400 + 1
-    rows = np.flatnonzero(flags)
-    _, first, counts = np.unique(rows // size, return_index=True, return_counts=True)
-    colours = np.tile(to_rgba(COLOURS["faulty"]), (len(first), 1))
-    colours[:, 3] = 0.15 + 0.85 * counts / size
-    if len(first):
-        times, top = alarms.index[rows[first]], np.full(len(first), 0.96)
-        ax.scatter(times, top, s=30, c=colours, marker="|", linewidths=1.3, transform=ax.get_xaxis_transform())
-    ax.plot([], [], "|", mew=2, color=COLOURS["faulty"], label="alarms (pale: few)")
+    bottom = 1 - STRIP_HEIGHT
+    ax.add_artist(Rectangle((0, bottom), 1, STRIP_HEIGHT, transform=ax.transAxes, color="0.92", linewidth=0, zorder=1))
+    shares = _alarm_shares(alarms)
+    if len(shares):
+        tops = bottom + STRIP_HEIGHT * np.maximum(shares.to_numpy(), LOWEST_BAR)
+        in_strip = ax.get_xaxis_transform()
+        ax.vlines(shares.index, bottom, tops, transform=in_strip, color=COLOURS["faulty"], linewidth=1.6, snap=False)
+    ax.plot([], [], "|", mew=2, color=COLOURS["faulty"], label="alarms (full height: every row)")
     return ax
+
+
+def _alarm_shares(alarms: pd.Series) -> pd.Series:
+    """The share of alarms in each stretch of rows that has any, at the time of its first alarm."""
+    stretches = min(len(alarms), MOST_BARS)
+    stretch_of_row = np.arange(len(alarms)) * stretches // max(len(alarms), 1)
+    alarmed_rows = np.flatnonzero(alarms.to_numpy(dtype=bool))
+    alarmed_stretches, first, counts = np.unique(stretch_of_row[alarmed_rows], return_index=True, return_counts=True)
+    sizes = np.bincount(stretch_of_row)[alarmed_stretches]
+    return pd.Series(counts / sizes, index=alarms.index[alarmed_rows[first]])
 
 
 def contribution_bars(shares: pd.Series, *, ax: Axes | None = None) -> Axes:
