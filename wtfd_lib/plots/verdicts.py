@@ -28,7 +28,9 @@ def verdict_grid(sensitivity: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
         doubt = " ?" if column == 0 and not cell.firm else ""
         ax.text(column, row, f"{MARKS[cell.verdict]} {cell.text}{doubt}", ha="center", va="center", size=8)
     width = max(80 // len(readings), 10)
-    ax.set_xticks(range(len(readings)), [textwrap.fill(as_text(name), width) for name in readings], size=8)
+    repeats = sensitivity.groupby("reading").repeats.max()
+    headings = [_heading(name, repeats[name], width) for name in readings]
+    ax.set_xticks(range(len(readings)), headings, size=8)
     ax.set_yticks(range(len(claims)), [textwrap.fill(as_text(claim), 54) for claim in claims], size=8)
     ax.set(xlim=(-0.5, len(readings) - 0.5), ylim=(len(claims) - 0.5, -0.5))
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
@@ -38,3 +40,11 @@ def verdict_grid(sensitivity: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     keys.append(Patch(facecolor="none", edgecolor="none", label="? too close to call"))
     ax.figure.legend(handles=keys, loc="outside lower right", ncols=5, fontsize=8)
     return ax
+
+
+def _heading(reading: str, repeats: int, width: int) -> str:
+    """The columns rest on different numbers of repeats, and the reader must see which are the less sure."""
+    name = textwrap.fill(as_text(reading), width)
+    if reading == "control":
+        return name
+    return f"{name}\n({repeats} {'repeat' if repeats == 1 else 'repeats'})"
