@@ -19,6 +19,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2.2
   - papermill>=2.6
+  - pillow>=10.0
   - psutil>=5.9
   - pyarrow>=17
   - pyyaml>=6.0

@@ -1,10 +1,13 @@
 """The form in which notebooks are committed: with outputs, and with nothing of the run that made them."""
 
+import base64
 import copy
+import io
 import json
 from typing import Any
 
 import nbformat
+from PIL import Image
 
 from wtfd_lib.files.atomic import write_atomically
 from wtfd_lib.runner.execute import Outcome, as_node
@@ -37,9 +40,22 @@ def _lasting(outputs: list[Any]) -> list[Any]:
     for output in copy.deepcopy(outputs):
         if output.get("name") == "stderr":
             continue
-        output.get("data", {}).pop(WIDGET, None)
+        data = output.get("data", {})
+        data.pop(WIDGET, None)
+        if "image/png" in data:
+            data["image/png"] = _with_palette(data["image/png"])
         if output.get("name") == "stdout" and kept and kept[-1].get("name") == "stdout":
             kept[-1].text += output.text
         else:
             kept.append(output)
     return kept
+
+
+def _with_palette(png: str) -> str:
+    """The figure in 256 colours, which looks the same and takes about a third of the space."""
+    figure = Image.open(io.BytesIO(base64.b64decode(png))).convert("RGBA")
+    on_white = Image.alpha_composite(Image.new("RGBA", figure.size, "white"), figure).convert("RGB")
+    smaller = io.BytesIO()
+    # This method keeps rare colours true, such as a legend's; the default would shift them.
+    on_white.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(smaller, "png", optimize=True)
+    return base64.b64encode(smaller.getvalue()).decode()
