@@ -9,13 +9,13 @@ import pandas as pd
 
 from wtfd_lib.files.atomic import write_atomically
 from wtfd_lib.files.csv_out import csv_text
+from wtfd_lib.files.saving import remove, save
 from wtfd_lib.runner.book.contents import Chapter, Contents
 from wtfd_lib.runner.entries import Entry, read_entry, verdict_counts
 from wtfd_lib.runner.exports import take_exports
 from wtfd_lib.runner.grid import MEASUREMENT_COLUMNS
 from wtfd_lib.runner.parameters import read_parameters
 from wtfd_lib.runner.plan import Job
-from wtfd_lib.runner.saving import remove, save
 from wtfd_lib.scoring.claims import FIELDS
 
 if TYPE_CHECKING:  # `--book` does without papermill

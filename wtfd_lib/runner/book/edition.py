@@ -16,6 +16,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from wtfd_lib.files.bundled import HOME
+from wtfd_lib.files.saving import remove, save
 from wtfd_lib.runner.book import front
 from wtfd_lib.runner.book.chapters import Page, awaited_page, finished_page
 from wtfd_lib.runner.book.contents import Chapter, Contents
@@ -24,7 +25,6 @@ from wtfd_lib.runner.book.markup import Cell, markdown_cell, notebook_of
 from wtfd_lib.runner.book.outputs import figure_folder
 from wtfd_lib.runner.book.reference import reference_pages
 from wtfd_lib.runner.book.sphinx_run import AWAITED_STYLE, copy_mathjax, run_sphinx
-from wtfd_lib.runner.saving import remove, save
 
 NOT_NEEDED = (".map", ".po", ".mo", ".buildinfo", ".buildinfo.bak", ".gitignore", "macros.html", "objects.inv")
 
