@@ -10,6 +10,15 @@ import pytest
 import wtfd_lib as wtfd
 
 AWKWARD = {"pitch_1_1": "=A1", "pitch_1_2": "<b>x</b>", "generator_speed_2": r"$\nosuch$"}
+# As on Windows, where a file that Excel has open can be neither replaced nor deleted.
+LOCK = """
+def _refuse(event, arguments):
+    target = {"os.rename": 1, "os.remove": 0}.get(event)
+    if target is not None and str(arguments[target]).endswith("_episodes.csv"):
+        raise PermissionError(13, "Access is denied")
+
+__import__("sys").addaudithook(_refuse)
+"""
 
 
 @pytest.fixture
@@ -63,6 +72,18 @@ def test_the_readers_options_and_a_log_of_durations(own):
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
     assert all(text in str(outputs) for text in ("2001 rows", "furlongs", "2 of 2 events have judged rows, and 2 of"))
     assert (own.results / "mall_episodes.csv").exists()
+
+
+def test_episodes_that_are_open_in_excel_get_a_new_file_beside_them(own):
+    own.results.mkdir()
+    (own.results / "good_episodes.csv").write_text("old")
+    start = own.folder / "wtfd_lib/__init__.py"
+    start.write_text(start.read_text("utf-8") + LOCK, "utf-8")
+    code, output = own.run("08", "-p", "recording", "good.csv", "-p", "method", "dpca")
+    assert code == 0 and output.count("good_episodes.csv is out of date") == 1
+    assert (own.results / "good_episodes.csv").read_text() == "old"
+    assert 1600 in set(pd.read_csv(own.results / "good_episodes.new.csv").start)
+    assert "written to good_episodes.new.csv" in (own.results / "08_your_own_data.html").read_text("utf-8")
 
 
 def test_the_notebook_passes_on_every_option(root):
