@@ -11,15 +11,22 @@ WRONG_ANSWERS = {
     3: {
         "onset = 12.8; culprit = 'power'": "too low",
         "onset = hidden.start; culprit = 'pitch_1'": "first row",
+        "onset = hidden.start + 6.76; culprit = hidden.target": "first alarm",
     },
     4: {
         "power_balance = limit_check": "It misses",
         "def power_balance(h): return lambda s: s.power - 0.94 * s.generator_torque * s.generator_speed": "too low",
+        "def power_balance(h): return lambda s: (s.power - s.generator_torque * s.generator_speed).abs()": "misses f1",
+        "def power_balance(h): return lambda s: abs(s.power - 0.94 * s.generator_torque * s.generator_speed)": "Learn",
     },
     5: {
         "def sturdy_limit(scores): return calibrated_limit(scores, 0.001)": "detection rate",
         "def sturdy_limit(scores): return scores.median()": "false alarm rate",
         "def sturdy_limit(scores): return np.quantile(scores, 0.97)": "NaN",
         "def sturdy_limit(scores): return 1.0": "from the scores",
+        "def sturdy_limit(scores): return scores.quantile(0.95)": "calm part",
+        "def sturdy_limit(scores): return scores.quantile(0.98)": "calm part",
+        "def sturdy_limit(scores): return scores.quantile(0.99)": "still lifts",
+        "def sturdy_limit(scores): return scores.groupby(scores.index // 100).median().median()": "false alarm rate",
     },
 }
