@@ -21,8 +21,8 @@ PAGE_WIDTH = 88  # columns, as for the notebooks' code
 # The answer over the right value, and the slip that usually gives that ratio.
 COMMON_SLIPS = {
     -1.0: "has the wrong sign.",
-    100.0: "is 100 times too large. Is it in per cent, where a share of 1 is wanted?",
-    0.01: "is 100 times too small. Is it a share of 1, where per cent is wanted?",
+    100.0: "is 100 times too large. Is it in per cent, where a share from 0 to 1 is wanted?",
+    0.01: "is 100 times too small. Is it a share from 0 to 1, where per cent is wanted?",
     math.degrees(1): "is 57.3 times too large. Is it in degrees, where radians are wanted?",
     math.radians(1): "is 57.3 times too small. Is it in radians, where degrees are wanted?",
     2 * math.pi: "is 2π times too large. Did you mix up rad/s and Hz?",
@@ -55,8 +55,8 @@ class Check:
     ...     with Check() as check:
     ...         check.equal(share, 1 / 4, mistakes={"That is the share without an alarm.": 3 / 4})
     Not yet attempted. Replace each ... with your own code, and run that cell again.
-    Not right yet. Your answer is 100 times too large. Is it in per cent, where a share of 1
-    is wanted?
+    Not right yet. Your answer is 100 times too large. Is it in per cent, where a share
+    from 0 to 1 is wanted?
     Not right yet. That is the share without an alarm.
     Right.
     """
