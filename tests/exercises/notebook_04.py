@@ -16,6 +16,7 @@ WRONG_ANSWERS = {
     3: {
         "def t2(new, trained): return (new**2).sum(axis=1)": "healthy spread",
         "def t2(new, trained): return (new**2 / trained.var(axis=0, ddof=1)).sum(axis=1)": "correlated",
+        "def t2(new, trained): return ((new / trained.std(axis=0)) ** 2).sum(axis=1)": "correlated",
         "def t2(new, trained): return (new @ np.linalg.inv(np.cov(new.T)) * new).sum(axis=1)": "from `trained`",
         "def t2(new, trained): return new @ np.linalg.inv(np.cov(trained.T)) @ new.T": "shape",
     },
@@ -27,10 +28,16 @@ WRONG_ANSWERS = {
         "def offset_alarm(s): return s.root_moment_1 > training['Wu1'].root_moment_1.max()": "detection rate",
         "def offset_alarm(s): return s.root_moment_1 > s.root_moment_2": "before f3",
         "def offset_alarm(s): return s.root_moment_1 - s.root_moment_2": "True or False",
+        "def offset_alarm(s): return (s.root_moment_1 - s.root_moment_2).rolling(625, center=True).mean() > 5e6": (
+            "later rows"
+        ),
+        "def offset_alarm(s): return s.root_moment_1 > 3.5e7": "before f3",
     },
     6: {
         "best_direction = [4, 1]": "centre to centre",
         "best_direction = linalg.eigh(between, within)[1][:, 0]": "worst direction",
         "best_direction = linalg.eigh(between, within)[1]": "one vector",
+        "best_direction = linalg.eigh(between, within)[1][-1]": "take a row",
+        "best_direction = linalg.eigh(between, within)[1][0]": "take a row",
     },
 }
