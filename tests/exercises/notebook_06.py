@@ -37,6 +37,7 @@ WRONG_ANSWERS = {
     5: {
         "blind_name, blind_gain = 'f3', 0.9": "`blind_name`",
         BLIND + "blind_name, blind_gain = hidden.name, hidden.value - 1": "minus 1",
+        BLIND + "blind_name, blind_gain = hidden.name, 1 + hidden.value": "already the gain",
         BLIND + "blind_name, blind_gain = hidden.name, 1.1": "too high",
     },
 }
