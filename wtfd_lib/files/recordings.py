@@ -52,9 +52,9 @@ def read_recording(
     Parameters
     ----------
     path
-        A file. Several, in a list or as a pattern such as "2021-*.csv", are joined.
+        A file. Several, in a list or as a pattern such as ``"2021-*.csv"``, are joined.
     part
-        The sheet, archive member or MAT variable. Several, in a list or as a pattern such as "*", are joined.
+        The sheet, archive member or MAT variable. Several, in a list or as a pattern such as ``"*"``, are joined.
     encoding, separator
         Of a text file. The separator is one character, "tab" or "space".
     max_bytes
