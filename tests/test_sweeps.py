@@ -25,7 +25,7 @@ def swept(monkeypatch, run=None, **settings):
         return wtfd.sweep(run or experiment(), range(6))
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture  # a new one for each test, because one test kills a worker
 def cluster():
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
@@ -115,7 +115,7 @@ def test_losing_every_worker_is_an_error_after_the_stated_wait(project, monkeypa
         deadline = time.monotonic() + 120
         while not started.exists() and time.monotonic() < deadline:
             time.sleep(0.1)
-        small.sync(small.workers[0].close, timeout=0.5)
+        small.sync(small.workers[0].close, timeout=10)  # a busy computer needs time to end a process
         output = process.communicate(timeout=120)[0]
     assert process.returncode == 1 and "lost every worker, and none came within 1 s" in output
     assert "Traceback" not in output
