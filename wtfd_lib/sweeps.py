@@ -5,6 +5,8 @@ number of local processes (default: one a core, at most 4).
 """
 
 import os
+import signal
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextvars import ContextVar
@@ -84,7 +86,18 @@ def _on_cores(task: Callable[[Any], _Outcome], items: list) -> Iterator[_Outcome
         return map(task, items)
     # Left alone, joblib would hand this process's own thread settings to every worker.
     with parallel_config("loky", inner_max_num_threads=blas_threads(share_of_cores(jobs))):
-        return Parallel(jobs, return_as="generator", max_nbytes=None)(map(delayed(task), items))
+        in_worker = partial(_without_interrupts, task, os.getpid())
+        return Parallel(jobs, return_as="generator", max_nbytes=None)(map(delayed(in_worker), items))
+
+
+def _without_interrupts(task: Callable[[Any], _Outcome], parent: int, item: Any) -> _Outcome:
+    """Jupyter interrupts a kernel's workers whenever it shuts the kernel down, and one might print a traceback.
+
+    After a real Ctrl-C the parent stops its workers itself, so they need never hear of it.
+    """
+    if os.getpid() != parent and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    return task(item)
 
 
 def _on_cluster(address: str, task: Callable[[Any], _Outcome], items: list) -> Iterator[_Outcome]:
