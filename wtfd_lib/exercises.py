@@ -55,8 +55,8 @@ class Check:
     ...     with Check() as check:
     ...         check.equal(share, 1 / 4, mistakes={"That is the share without an alarm.": 3 / 4})
     Not yet attempted. Replace each ... with your own code, and run that cell again.
-    Not right yet. Your answer is 100 times too large. Is it in per cent, where a share
-    from 0 to 1 is wanted?
+    Not right yet. Your answer is 100 times too large. Is it in per cent, where a share from
+    0 to 1 is wanted?
     Not right yet. That is the share without an alarm.
     Right.
     """
