@@ -68,6 +68,10 @@ class GapFinder:
             self._last = index[-1:]
         return gaps
 
+    def forget_time(self) -> None:
+        """Rows without a time have passed, so the next stamp cannot be compared with the last."""
+        self._last = None
+
     def _confirmed(self, step: float, seconds: np.ndarray, whole: bool) -> float:
         if self._unconfirmed is not None:
             seen = np.concatenate([self._unconfirmed, seconds])
