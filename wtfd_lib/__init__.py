@@ -27,7 +27,9 @@ _HOMES = {
     "ConstantChannelWarning": "methods.inputs",
     "UnreliableFitWarning": "methods.reliability",
     "MPCA": "methods.mpca",
+    "NormalBehaviourMonitor": "methods.normal_behaviour",
     "ObserverBank": "methods.observer_bank",
+    "only_where": "methods.row_filter",
     "PCAMonitor": "methods.pca",
     "clean_training": "methods.quality",
     "SpectralKNN": "methods.spectral_knn",
@@ -87,10 +89,12 @@ if TYPE_CHECKING:  # the same names again, for editors and type checkers
     from wtfd_lib.methods.fisher import FisherClassifier
     from wtfd_lib.methods.inputs import ConstantChannelWarning
     from wtfd_lib.methods.mpca import MPCA
+    from wtfd_lib.methods.normal_behaviour import NormalBehaviourMonitor
     from wtfd_lib.methods.observer_bank import ObserverBank
     from wtfd_lib.methods.pca import PCAMonitor
     from wtfd_lib.methods.quality import clean_training
     from wtfd_lib.methods.reliability import UnreliableFitWarning
+    from wtfd_lib.methods.row_filter import only_where
     from wtfd_lib.methods.spectral_knn import SpectralKNN
     from wtfd_lib.methods.subspace import SubspaceModel
     from wtfd_lib.methods.tensors import fft_fold, fold
