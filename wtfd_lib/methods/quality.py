@@ -12,7 +12,8 @@ from wtfd_lib.methods.sampling import GapFinder, training_step
 MOST_MISSING = 0.3  # of a channel's values; a monitor that needs whole rows would lose too many
 # A channel's width is the range that holds the middle 98 % of its values.
 WILD_REACH = 3  # widths beyond that range. A gust or a start stays well within it
-CODE_REACH = 1  # widths of empty scale between an error code and the real values; 205 °C on a bearing leaves two
+# The empty stretch between an error code and the real values, over their range. 205 °C on a bearing leaves about 1.5.
+CODE_REACH = 1
 COMMON_CODE_REACH = 10  # the same for a value so common that it could be a second mode of working
 MOST_CODES = 3  # at each end of a channel's scale
 FEWEST_REPEATS = 3  # a code is one exact value, again and again
@@ -133,9 +134,7 @@ def _error_codes(values: np.ndarray) -> list[float]:
     distinct, counts = np.unique(known, return_counts=True)
     if len(distinct) <= 3 * MOST_CODES:  # a status, whose values are all codes
         return []
-    inner = known[(known >= distinct[MOST_CODES]) & (known <= distinct[-1 - MOST_CODES])]
-    low, high = np.quantile(inner, [0.01, 0.99])
-    width = max(high - low, np.median(np.diff(distinct)) * MOST_CODES)  # a coarse sensor's steps are no empty stretch
+    real_range = np.ptp(distinct[MOST_CODES:-MOST_CODES])
 
     codes = []
     for ordered, repeats in ((distinct, counts), (distinct[::-1], counts[::-1])):
@@ -143,7 +142,7 @@ def _error_codes(values: np.ndarray) -> list[float]:
         for position in range(MOST_CODES):
             is_common = repeats[position] > MOST_MISSING * len(known)
             reach = COMMON_CODE_REACH if is_common else CODE_REACH
-            is_apart = stretches[position:].max() > reach * width
+            is_apart = stretches[position:].max() > reach * real_range
             if is_apart and repeats[position] >= FEWEST_REPEATS and ordered[position] != 0:
                 codes.append(float(ordered[position]))
     return codes

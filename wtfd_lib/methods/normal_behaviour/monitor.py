@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Self
 
 import numpy as np
@@ -13,8 +13,9 @@ from wtfd_lib.checks import check_choice, check_number
 from wtfd_lib.methods.inputs import ConstantChannelWarning, Healthy, Signals, as_frame, as_frames, listed
 from wtfd_lib.methods.monitor import Monitor
 from wtfd_lib.methods.normal_behaviour import evidence, regression
-from wtfd_lib.methods.normal_behaviour.conditions import Conditions
+from wtfd_lib.methods.normal_behaviour.conditions import Conditions, input_of_feature
 from wtfd_lib.methods.normal_behaviour.roles import Roles, assign_roles, set_aside
+from wtfd_lib.methods.normal_behaviour.stand_ins import fit_stand_ins
 from wtfd_lib.methods.normal_behaviour.stream import Clock, NormalBehaviourStream, chart_columns
 from wtfd_lib.methods.sampling import training_step
 
@@ -70,9 +71,10 @@ class NormalBehaviourMonitor(Monitor):
     Notes
     -----
     A target that is missing is not judged, and the others are. A missing input keeps its last value for six rows.
-    After that no row is judged until it returns, and a warning names it. So it is with an input more than three
-    standard deviations outside its range in training. Nearer than that, a row is judged but counts for less. An input
-    that wraps at 360 degrees is treated as an angle.
+    After that it is estimated from the other inputs, for those targets whose predictions this barely changed in
+    training. The rest are not judged, and a warning names the input. No row is judged that lacks two inputs, or in
+    which one is more than three standard deviations outside its range in training. Nearer than that, a row is judged
+    but counts for less. An input that wraps at 360 degrees is treated as an angle.
 
     Rows that are absent or wholly blank count as a stop, during which parts cool. Leave out stops and curtailment in
     the same way in training and afterwards: see `only_where`.
@@ -134,24 +136,18 @@ class NormalBehaviourMonitor(Monitor):
         self.is_direction_ = roles.is_direction
         self._choose_spans(frames, roles)
 
-        features, is_presence = self._training_features(frames, roles)
-        usable = ~np.isnan(features[:, 0])
+        features = self._training_features(frames, roles)
+        usable = ~np.isnan(features).any(axis=1)
         self.targets_ = _learnable_targets(roles, usable)
         self.channels_ = [*self.inputs_, *self.targets_]
         self.crossing_jumps_ = np.array([roles.crossing_jumps[name] for name in self.targets_])
-        self.basis_ = regression.fit_basis(features[usable], is_presence)
-        columns = self.basis_.columns(self.basis_.standardised(features[usable]))
-
-        # The rate is shared among the targets, and between the two sides if both are watched.
-        tests = len(self.targets_) * (2 if self.side == "both" else 1)
+        behind = input_of_feature(self.is_direction_)
+        self.basis_ = regression.fit_basis(features[usable], is_presence=behind < 0)
+        standardised = self.basis_.standardised(features[usable])
         measured = (np.concatenate(roles.values[name])[usable] for name in self.targets_)
-        weights = []
-        limits = []
-        for fitted in regression.fit_targets(columns, measured):
-            weights.append(fitted.weights)
-            limits.append(evidence.fit_limits(fitted.unseen_residuals, self.spans_, self.false_alarm_rate / tests))
-        self.weights_ = np.column_stack(weights)
-        self.limits_ = evidence.Limits(*map(np.concatenate, zip(*limits, strict=True)))
+        self.weights_, limits = self._fit_targets(self.basis_.columns(standardised), measured)
+        self.stand_ins_ = fit_stand_ins(standardised, behind, self.basis_, self.weights_, limits, self.spans_.smoothing)
+        self.limits_ = limits
         return self
 
     def stream(self) -> NormalBehaviourStream:
@@ -207,7 +203,7 @@ class NormalBehaviourMonitor(Monitor):
         Returns
         -------
         DataFrame
-            A column for each target, in its own unit, with NaN where an input is missing. The baseline is not in it.
+            A column for each target, in its own unit, with NaN where it lacks an input. The baseline is not in it.
         """
         return self._gather(signals, "expected")
 
@@ -272,14 +268,25 @@ class NormalBehaviourMonitor(Monitor):
         smoothing = max(self.smoothing_days * self.rows_per_day_, 1.0)
         self.spans_ = evidence.Spans(smoothing, baseline=smoothing * baseline_days / self.smoothing_days)
 
-    def _training_features(self, frames: list[pd.DataFrame], roles: Roles) -> tuple[np.ndarray, np.ndarray]:
-        """The features of all the recordings end to end, and which of them are presences."""
+    def _training_features(self, frames: list[pd.DataFrame], roles: Roles) -> np.ndarray:
+        """The features of all the recordings end to end."""
         features = []
         for number, frame in enumerate(frames):
             conditions = Conditions(self.is_direction_, self.rows_per_day_)
             inputs = np.column_stack([roles.values[name][number] for name in roles.inputs])
             features.append(conditions.features(inputs, Clock(self.step_).elapsed(frame.index)))
-        return np.concatenate(features), conditions.input_of_feature < 0
+        return np.concatenate(features)
+
+    def _fit_targets(self, columns: np.ndarray, measured: Iterator[np.ndarray]) -> tuple[np.ndarray, evidence.Limits]:
+        """The weights, [column, target], and the limits."""
+        # The rate is shared among the targets, and between the two sides if both are watched.
+        tests = len(self.targets_) * (2 if self.side == "both" else 1)
+        weights = []
+        limits = []
+        for fitted in regression.fit_targets(columns, measured):
+            weights.append(fitted.weights)
+            limits.append(evidence.fit_limits(fitted.unseen_residuals, self.spans_, self.false_alarm_rate / tests))
+        return np.column_stack(weights), evidence.Limits(*map(np.concatenate, zip(*limits, strict=True)))
 
     def _gather(self, signals: Signals, field: str) -> pd.DataFrame:
         """One field of the stream's judgement, for all the rows."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from wtfd_lib.methods.directions import NorthWatch
 from wtfd_lib.methods.inputs import Signals, as_frame
-from wtfd_lib.methods.normal_behaviour.conditions import Conditions
+from wtfd_lib.methods.normal_behaviour.conditions import Conditions, input_of_feature
 from wtfd_lib.methods.normal_behaviour.evidence import Watch
 from wtfd_lib.methods.sampling import intervals
 from wtfd_lib.methods.stream import ChartStream, Columns
@@ -61,11 +61,12 @@ class NormalBehaviourStream(ChartStream):
         self._model = model
         self._clock = Clock(model.step_)
         self._conditions = Conditions(model.is_direction_, model.rows_per_day_)
+        self._input_of_feature = input_of_feature(model.is_direction_)
         self._north = NorthWatch(model.crossing_jumps_)
         self._watch = Watch(model.limits_, model.spans_, model.side)
         self._rows_with_values = 0
         self._missing_rows = np.zeros(len(model.channels_))
-        self._too_far_rows = np.zeros(len(self._conditions.input_of_feature))
+        self._too_far_rows = np.zeros(len(self._input_of_feature))
 
     def advance(self, values: np.ndarray, gaps: np.ndarray) -> Columns:
         self._clock.forget_time()
@@ -94,11 +95,13 @@ class NormalBehaviourStream(ChartStream):
         model = self._model
         rows = max(self._rows_with_values, 1)
         missing = dict(zip(model.channels_, self._missing_rows / rows, strict=True))
-        behind = self._conditions.input_of_feature
+        behind = self._input_of_feature
         too_far = {name: self._too_far_rows[behind == number].max() / rows for number, name in enumerate(model.inputs_)}
         return {
             "missing, and not judged there": {name: missing[name] for name in model.targets_},
-            "no target is judged where an input is missing for long": {name: missing[name] for name in model.inputs_},
+            "missing for long, so that targets which need it are not judged": {
+                name: missing[name] for name in model.inputs_
+            },
             "no target is judged where an input is far outside its range in training": too_far,
         }
 
@@ -107,7 +110,8 @@ class NormalBehaviourStream(ChartStream):
         inputs = values[:, : len(model.inputs_)]
         targets = self._north.blank(np.ascontiguousarray(values[:, len(model.inputs_) :]))
         standardised = model.basis_.standardised(self._conditions.features(inputs, elapsed))
-        expected = model.basis_.columns(standardised) @ model.weights_
+        standardised, can_predict = model.stand_ins_.fill(standardised, self._input_of_feature)
+        expected = np.where(can_predict, model.basis_.columns(standardised) @ model.weights_, np.nan)
         residuals = targets - expected
 
         outside = model.basis_.outside(standardised)
@@ -118,8 +122,8 @@ class NormalBehaviourStream(ChartStream):
     def _count_unjudged(self, values: np.ndarray, judgement: Judgement) -> None:
         missing = np.isnan(values)
         has_values = ~missing.all(axis=1)
-        is_predicted = ~np.isnan(judgement.expected[:, 0])
-        missing[is_predicted, : len(self._model.inputs_)] = False  # the input's last value stood in for it
+        is_predicted = ~np.isnan(judgement.expected).any(axis=1)
+        missing[is_predicted, : len(self._model.inputs_)] = False  # something stood in for the input
         self._rows_with_values += int(has_values.sum())
         self._missing_rows += missing[has_values].sum(axis=0)
         self._too_far_rows += (judgement.outside > FURTHEST).sum(axis=0)
