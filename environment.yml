@@ -20,6 +20,8 @@ dependencies:
   - pandas>=2.2.2
   - papermill>=2.6
   - pillow>=10.0
+  - platformdirs>=4.0
+  - pooch>=1.8.2
   - psutil>=5.9
   - pyarrow>=17
   - pyyaml>=6.0

@@ -21,6 +21,7 @@ import tomllib
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 VENV_PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+OTHER_COMMANDS = ("download", "workshop")  # of `wtfd`; any other first word belongs to `wtfd run`
 
 
 def missing_dependencies() -> list[str]:
@@ -61,15 +62,25 @@ def prepare_venv(missing: list[str], extra: str) -> None:
     print("Installed.", flush=True)
 
 
+def extra_for(arguments: list[str]) -> str:
+    """The optional dependencies that a command needs, as pip takes them."""
+    if "--test" in arguments:
+        return "[test]"
+    if any(argument.startswith("--scheduler") for argument in arguments):
+        return "[cluster]"
+    return ""
+
+
 def main() -> int:
-    arguments = sys.argv[1:] if sys.argv[1:2] == ["workshop"] else ["run", *sys.argv[1:]]
+    arguments = sys.argv[1:]
+    if not arguments or arguments[0] not in OTHER_COMMANDS:
+        arguments.insert(0, "run")
     missing = missing_dependencies()
     if not missing:
         from wtfd_lib.runner.cli import main as wtfd
 
         return wtfd(arguments)
-    on_cluster = any(argument.startswith("--scheduler") for argument in arguments)
-    prepare_venv(missing, "[test]" if "--test" in arguments else "[cluster]" if on_cluster else "")
+    prepare_venv(missing, extra_for(arguments))
     command = [str(VENV_PYTHON), "-m", "wtfd_lib", *arguments]
     if os.name != "nt":
         os.execv(command[0], command)

@@ -16,6 +16,10 @@ loud: bool = False
 kind: str = "a"  # which; one of a, b
 label: str = "plain"
 """
+DATA_PARAMETERS = """\
+data_folder: str | None = None
+days: int = 7
+"""
 CLAIM = """\
 import wtfd_lib as wtfd
 claims = wtfd.Claims()
@@ -36,19 +40,22 @@ class Project:
     def __init__(self, root, folder):
         self.folder, self.results = folder, folder / "results"
         shutil.copytree(root / "wtfd_lib", folder / "wtfd_lib")
-        for name in ("run_all.py", "pyproject.toml", "constraints.txt"):
+        for name in ("run_all.py", "pyproject.toml", "constraints.txt", "conftest.py"):
             shutil.copy(root / name, folder)
         (folder / "notebooks").mkdir()
         self.add("01_first", "print(repr((size, rate, loud)))", CLAIM)
 
-    def add(self, name, *sources):
-        """Each source is a cell, or the text of a code cell."""
-        cells = [new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]})]
+    def add(self, name, *sources, dataset=None):
+        """Each source is a cell, or the text of a code cell. `dataset` names one that the notebook needs."""
+        parameters = PARAMETERS + DATA_PARAMETERS if dataset else PARAMETERS
+        cells = [new_code_cell(parameters, metadata={"tags": ["parameters"]})]
         cells += [new_code_cell(source) if isinstance(source, str) else source for source in sources]
         metadata = {
             "kernelspec": {"name": "not-installed", "display_name": "Elsewhere", "language": "python"},
             "wtfd": {"profiles": {"full": {"size": 50, "rate": 0.5}}},
         }
+        if dataset:
+            metadata["wtfd"]["needs"] = {"dataset": dataset, "parameter": "data_folder"}
         nbformat.write(new_notebook(cells=cells, metadata=metadata), self.folder / f"notebooks/{name}.ipynb")
 
     def start(self, *arguments):
@@ -61,3 +68,12 @@ class Project:
         output = process.communicate(timeout=300)[0]
         assert "Traceback" not in output, output
         return process.returncode, output
+
+    def run_without_book(self, *arguments):
+        """For a test that reads no page. It takes about half the time."""
+        return self.run("--no-book", *arguments)
+
+    def pytest(self, *arguments):
+        command = [sys.executable, "-m", "pytest", "-q", *arguments]
+        environment = os.environ | {"PYTHONPATH": str(self.folder)}
+        return subprocess.run(command, cwd=self.folder, env=environment, capture_output=True, text=True)

@@ -24,11 +24,20 @@ from nbclient import NotebookClient
 from wtfd_lib.exercises import BLANK, RIGHT, WRONG
 from wtfd_lib.files.bundled import NOTEBOOKS
 from wtfd_lib.runner.kernels import KernelSettings, kernel_manager_class
+from wtfd_lib.runner.needs import reason_to_skip
 from wtfd_lib.runner.workshop import student_copy
 
 PATHS = {path.name[:2]: path for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
 WITH_STARTERS = [number for number, path in PATHS.items() if '"starter"' in path.read_text("utf-8")]
+
+
+def with_its_data(number):
+    reason = reason_to_skip(PATHS[number])
+    return pytest.param(number, marks=pytest.mark.skipif(bool(reason), reason=reason))
+
+
 each_notebook = pytest.mark.parametrize("number", WITH_STARTERS)
+each_runnable_notebook = pytest.mark.parametrize("number", list(map(with_its_data, WITH_STARTERS)))
 
 
 @dataclass
@@ -119,14 +128,14 @@ def test_each_exercise_has_its_parts(number):
     assert {place for place, answers in settings(number)["WRONG_ANSWERS"].items() if answers} == with_checks
 
 
-@each_notebook
+@each_runnable_notebook
 def test_a_starter_is_not_yet_attempted(number):
     for exercise in first_seed(number):
         if exercise.check:
             assert verdict(exercise, "").startswith(BLANK), exercise.prompt
 
 
-@each_notebook
+@each_runnable_notebook
 def test_wrong_answers_are_told_what_is_wrong(number):
     for place, answers in settings(number)["WRONG_ANSWERS"].items():
         for answer, words in answers.items():
@@ -134,7 +143,7 @@ def test_wrong_answers_are_told_what_is_wrong(number):
             assert said.startswith(WRONG) and words in said, f"exercise {place}: {answer}"
 
 
-@each_notebook
+@each_runnable_notebook
 def test_solutions_are_right_on_several_seeds(number):
     seeds = settings(number)["SEEDS"]
     for seed in seeds:
@@ -171,7 +180,7 @@ def test_no_later_cell_uses_a_name_that_an_exercise_sets(number):
             from_exercises -= assigned
 
 
-@each_notebook
+@each_runnable_notebook
 def test_a_blank_copy_runs_to_its_end(number, tmp_path):
     notebook = student_copy(nbformat.read(PATHS[number], 4))
     (parameters,) = (cell for cell in notebook.cells if "parameters" in tags(cell))

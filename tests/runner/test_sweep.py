@@ -33,7 +33,7 @@ def planned(project, monkeypatch):
 
     def jobs(*words):
         arguments = cli.build_parser().parse_args(["run", *words])
-        return cli.plan_jobs(plan.choose(project.folder / "notebooks", arguments.notebooks), arguments)
+        return cli.plan_jobs(plan.choose(project.folder / "notebooks", arguments.notebooks), arguments)[0]
 
     return jobs
 

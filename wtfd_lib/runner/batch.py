@@ -25,6 +25,7 @@ from wtfd_lib.runner.parameters import UsageError
 from wtfd_lib.runner.plan import Job
 from wtfd_lib.runner.remote import require_same_code, run_on_cluster
 from wtfd_lib.runner.report import Report
+from wtfd_lib.runner.saved import copy_saved_outputs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,11 +33,13 @@ class Options:
     out: Path
     report: Path  # the folder of index.html: `out`, or the sweep's or the farm's inside it
     course: list[str]  # the names of all the project's notebooks
+    skipped: list[Path]  # notebooks that lack their data
     at_once: int | None
     scheduler: str | None
     figures: list[str]
     update: bool
     is_sweep: bool
+    with_book: bool
 
     @property
     def is_sweep_or_farm(self) -> bool:
@@ -49,14 +52,16 @@ class Options:
         return "farm" if self.is_sweep_or_farm else "course"
 
 
-def run_batch(jobs: Sequence[Job], options: Options) -> int:
-    """The exit code: 0 if all ran, 1 if a notebook failed."""
+def run_batch(jobs: Sequence[Job], options: Options) -> list[str]:
+    """Returns the labels of the jobs that failed."""
     try:
         worker_processes()  # a wrong WTFD_JOBS is refused here, not by every kernel
         client = connect(options.scheduler) if options.scheduler else None
     except ValueError as error:
         raise UsageError(str(error)) from None
-    with client or nullcontext(), BackgroundBuilder() as builder:
+    if options.kind == "course":
+        copy_saved_outputs(options.skipped, options.out)
+    with client or nullcontext(), BackgroundBuilder() if options.with_book else nullcontext() as builder:
         cluster = client if options.is_sweep_or_farm else None  # otherwise each notebook sends its own seeds there
         if cluster:
             require_same_code(cluster)
@@ -71,10 +76,11 @@ def run_batch(jobs: Sequence[Job], options: Options) -> int:
             entries = report.finish()
     results.print_verdicts(entries)
     print(f"Measurements: {options.out / 'measurements.csv'}")
-    print(f"Report: {options.report / 'index.html'}")
+    if options.with_book:
+        print(f"Report: {options.report / 'index.html'}")
     if batch.failed:
         print(f"wtfd: {len(batch.failed)} of {len(jobs)} notebooks failed: {', '.join(batch.failed)}", file=sys.stderr)
-    return 1 if batch.failed else 0
+    return batch.failed
 
 
 class _Batch:
@@ -92,7 +98,7 @@ class _Batch:
         if not waiting:
             return
         self._report.start()
-        if len(self._jobs) > 1:
+        if len(self._jobs) > 1 and options.with_book:
             print(f"Each result appears in {options.report / 'index.html'} soon after its notebook ends.")
         if cluster:
             run_on_cluster(cluster, waiting, options.at_once, options.figures, self._finished)

@@ -29,6 +29,16 @@ class Entry:
         return self.record.get("failure")
 
     @property
+    def is_saved(self) -> bool:
+        """Whether these are the outputs that were saved with the project."""
+        return not self.record
+
+    @property
+    def is_own_run(self) -> bool:
+        """Whether the command made it. A damaged file is neither this nor saved."""
+        return "source" in self.record
+
+    @property
     def source(self) -> str:
         """The notebook's own name. In a farm, `name` is the recording's."""
         return self.record.get("source", self.name)

@@ -5,11 +5,13 @@ import json
 import os
 import platform
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
 from wtfd_lib.files.bundled import DATA, PACKAGE
+from wtfd_lib.runner.needs import dataset_files
 from wtfd_lib.runner.parameters import cell_source
 from wtfd_lib.runner.plan import Job
 
@@ -36,18 +38,23 @@ def fingerprints(jobs: Iterable[Job], figures: Iterable[str]) -> list[str]:
 
 def input_files(job: Job) -> dict[str, Path]:
     """The parameters that name a file, such as a recording."""
-    texts = {name: os.path.expanduser(value) for name, value in job.parameters.items() if isinstance(value, str)}
-    return {name: Path(text) for name, text in texts.items() if _is_readable(text)}
+    return {name: Path(text) for name, text in _possible_paths(job).items() if _is_readable(text)}
 
 
 def _files_read(job: Job) -> list[Path]:
-    """The files that the parameters name, or match by a pattern such as 2021-*.csv."""
+    """The files that the parameters name or match by a pattern, such as 2021-*.csv, and those of its data set."""
     from wtfd_lib.files.joining import files_of  # it brings pandas, which only a sweep should wait for
 
-    texts = [os.path.expanduser(value) for value in job.parameters.values() if isinstance(value, str)]
-    patterns = [text for text in texts if ("*" in text or "?" in text) and not text.startswith("~")]
-    matches = [path for pattern in patterns for path in files_of(pattern)]
-    return [*input_files(job).values(), *(path for path in matches if _is_readable(path))]
+    files = dataset_files(job)
+    for text in _possible_paths(job).values():
+        with suppress(OSError, RuntimeError):  # text that cannot be a path: it is too long, or is such as "~ 5 m/s"
+            files += filter(_is_readable, files_of(text))
+    return files
+
+
+def _possible_paths(job: Job) -> dict[str, str]:
+    """Nothing says which parameters are paths, so any text may be one."""
+    return {name: os.path.expanduser(value) for name, value in job.parameters.items() if isinstance(value, str)}
 
 
 def _is_readable(path: str | Path) -> bool:
@@ -65,10 +72,14 @@ def versions() -> dict[str, str]:
 
 
 def _digest(folder: Path, paths: Iterable[Path]) -> str:
-    # A hidden file is an editor's or Jupyter's copy, which no run reads.
     names = sorted(path.relative_to(folder).as_posix() for path in paths)
-    listing = [(name, _file_digest(folder / name)) for name in names if "/." not in f"/{name}"]
+    listing = [(name, _file_digest(folder / name)) for name in names if not _is_hidden(name)]
     return hashlib.sha256(repr(listing).encode()).hexdigest()
+
+
+def _is_hidden(name: str) -> bool:
+    """Such a file is an editor's or Jupyter's copy, which no run reads."""
+    return any(part.startswith(".") for part in name.split("/"))
 
 
 def _file_digest(path: Path) -> str:

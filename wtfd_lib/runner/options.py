@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from wtfd_lib.files.datasets import DATASETS, GITHUB
+
 EXAMPLES = """\
 examples (in a clone, `python run_all.py` stands for `wtfd run`):
   wtfd run                                  run every notebook
@@ -14,6 +16,7 @@ examples (in a clone, `python run_all.py` stands for `wtfd run`):
                                             six runs, in one measurements.csv
   wtfd run 08 -p recording turbine.csv      monitor a recording of your own
   wtfd run 08 --recordings farm/*.csv       or a whole farm
+  wtfd download edp                         fetch real turbines' data, for 09
   wtfd workshop course                      write the students' copy
 """
 
@@ -26,8 +29,6 @@ def build_parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     commands = parser.add_subparsers(dest="command", required=True)
-    course = commands.add_parser("workshop", help="write the students' copy of the notebooks, without solutions")
-    course.add_argument("folder", type=Path, metavar="DIR")
     run = commands.add_parser(
         "run",
         help="run the notebooks and report which claims hold",
@@ -36,6 +37,30 @@ def build_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
         add_help=False,
     )
+    _add_run(run)
+    download = commands.add_parser("download", help="fetch a data set that a notebook needs")
+    _add_download(download)
+    workshop = commands.add_parser("workshop", help="write the students' copy of the notebooks, without solutions")
+    workshop.add_argument("folder", type=Path, metavar="DIR")
+    return parser
+
+
+def _add_download(download: argparse.ArgumentParser) -> None:
+    descriptions = "; ".join(f"{name} is {dataset.description}" for name, dataset in DATASETS.items())
+    download.add_argument("dataset", choices=list(DATASETS), metavar="NAME", help=descriptions)
+    download.add_argument(
+        "--to",
+        type=Path,
+        dest="folder",
+        metavar="DIR",
+        help="default: where the notebooks look, which is $WTFD_DATA/NAME, or else a folder in your cache",
+    )
+    download.add_argument(
+        "--mirror", default=GITHUB, metavar="ADDRESS", help=f"a server with the same paths, in place of {GITHUB}"
+    )
+
+
+def _add_run(run: argparse.ArgumentParser) -> None:
     run.add_argument("notebooks", nargs="*", metavar="NOTEBOOK", help="a number or a name (default: all)")
     run.add_argument("-h", "--help", action="store_true", help="show this; with NOTEBOOK, list its parameters")
     run.set_defaults(format_help=run.format_help)
@@ -47,7 +72,6 @@ def build_parser() -> argparse.ArgumentParser:
     mode.add_argument("--update", action="store_true", help="also refresh the outputs saved in notebooks/")
     mode.add_argument("--lab", action="store_true", help="open JupyterLab instead")
     mode.add_argument("--test", action="store_true", help="run the tests instead; with NOTEBOOK, only its check")
-    return parser
 
 
 def _add_parameters(group: argparse._ArgumentGroup) -> None:
@@ -80,6 +104,7 @@ def _add_running(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
         "--figures", choices=["pdf", "svg"], action="append", default=[], help="also save every figure in this format"
     )
+    group.add_argument("--no-book", action="store_true", help="save the notebooks and tables, but make no pages")
     group.add_argument("--jobs", type=int, metavar="N", help="notebooks at a time (default: one a core, at most 4)")
     group.add_argument(
         "--scheduler",

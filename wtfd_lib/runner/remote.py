@@ -16,6 +16,7 @@ from wtfd_lib.cluster import as_finished
 from wtfd_lib.runner.execute import Execution, Listener, Outcome, as_node
 from wtfd_lib.runner.fingerprint import code_digest, input_files
 from wtfd_lib.runner.kernels import KernelSettings
+from wtfd_lib.runner.needs import dataset_files, need_of
 from wtfd_lib.runner.parameters import Notebook, UsageError
 from wtfd_lib.runner.plan import Job
 
@@ -32,6 +33,7 @@ class _Parcel:
     notebook: Notebook
     parameters: dict[str, Any]
     inputs: dict[str, bytes]  # the contents of the files that parameters name
+    dataset: dict[str, bytes]  # and of its data set's files, by name
 
 
 def require_same_code(client: Any) -> None:
@@ -72,7 +74,8 @@ def run_on_cluster(
 def _pack(job: Job) -> _Parcel:
     tqdm.write(f"sending  {job.label}")
     inputs = {name: path.read_bytes() for name, path in input_files(job).items()}
-    return _Parcel(job.name, job.notebook, job.parameters, inputs)
+    dataset = {path.name: path.read_bytes() for path in dataset_files(job)}
+    return _Parcel(job.name, job.notebook, job.parameters, inputs, dataset)
 
 
 def _run_on_worker(command: str, figures: Sequence[str], parcel: _Parcel, cores: int) -> Outcome:
@@ -100,6 +103,12 @@ def _unpack(parcel: _Parcel, work: Path) -> Job:
             parameters[name] = str(path)
         (work / path).parent.mkdir(parents=True, exist_ok=True)
         (work / path).write_bytes(content)
+    if need := need_of(parcel.notebook):
+        folder = work.parent / "dataset"
+        folder.mkdir()
+        for name, content in parcel.dataset.items():
+            (folder / name).write_bytes(content)
+        parameters[need.parameter] = str(folder)
     return Job(Path(parcel.name), parcel.notebook, parameters, parcel.name)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from time import monotonic, thread_time
 
+from wtfd_lib.files.saving import remove
 from wtfd_lib.runner import results
 from wtfd_lib.runner.book.background import REST, BackgroundBuilder
 from wtfd_lib.runner.book.contents import Chapter, Contents, Kind
@@ -13,10 +14,16 @@ from wtfd_lib.runner.plan import Job, available
 
 
 class Report:
-    """`folder` is that of index.html: `out`, or the sweep's or the farm's inside it."""
+    """`folder` is that of index.html: `out`, or the sweep's or the farm's inside it. Only a builder makes pages."""
 
     def __init__(
-        self, jobs: Sequence[Job], kind: Kind, out: Path, folder: Path, course: list[str], builder: BackgroundBuilder
+        self,
+        jobs: Sequence[Job],
+        kind: Kind,
+        out: Path,
+        folder: Path,
+        course: list[str],
+        builder: BackgroundBuilder | None,
     ) -> None:
         self._jobs = jobs
         self._kind = kind
@@ -29,7 +36,7 @@ class Report:
 
     def start(self) -> None:
         """Lets the builder make the docs' pages while the first notebook runs."""
-        self._builder.send(self._contents(self._entries()))
+        self._order_book(self._entries())
 
     def add(self, job: Job) -> None:
         self.ended.add(job.label)
@@ -43,16 +50,17 @@ class Report:
             started = thread_time()
             self._write_tables(list(entries.values()))
             self._tables_due = monotonic() + REST * (thread_time() - started)
-        self._builder.send(self._contents(entries))
+        self._order_book(entries)
 
     def finish(self) -> list[Entry]:
         """Write the tables, and wait for the book. If no notebook has ended, the folder stays as it was."""
         if not self.ended:
             return []
         entries = self._entries()
-        self._builder.send(replace(self._contents(entries), is_last=True))
+        self._order_book(entries, is_last=True)
         self._write_tables(list(entries.values()))
-        self._builder.wait()
+        if self._builder:
+            self._builder.wait()
         return list(entries.values())
 
     def _page(self, job: Job) -> str:
@@ -70,11 +78,16 @@ class Report:
                 entries[self._page(job)] = replace(entry, record={**entry.record, "swept": job.swept})
         return entries
 
-    def _contents(self, entries: dict[str, Entry]) -> Contents:
+    def _order_book(self, entries: dict[str, Entry], *, is_last: bool = False) -> None:
+        if self._builder is None:
+            if self.ended:
+                remove(self._folder / "index.html")  # an earlier command's, which would pass for this one's
+            return
         chapters = {self._page(job): Chapter(self._page(job), job.swept, awaited=job.path) for job in self._jobs}
         chapters |= {page: Chapter.of(page, entry) for page, entry in entries.items()}
         pages = list(chapters) if self._kind == "sweep" else sorted(chapters)
-        return Contents(self._folder, self._kind, [chapters[page] for page in pages], is_draft=not self.ended)
+        in_order = [chapters[page] for page in pages]
+        self._builder.send(Contents(self._folder, self._kind, in_order, is_draft=not self.ended, is_last=is_last))
 
     def _write_tables(self, entries: list[Entry]) -> None:
         if self._kind == "sweep":

@@ -91,7 +91,7 @@ def write_tables(folder: Path, entries: Sequence[Entry]) -> None:
     claims = [{"notebook": entry.name, **claim} for entry in entries for claim in entry.claims]
     table = pd.DataFrame(claims, columns=["notebook", *FIELDS], dtype=object)
     save(folder / "claims.csv", table.to_csv(index=False, lineterminator="\n"))
-    if any(entry.record for entry in entries):  # outputs saved with the project hold no measurements
+    if not all(entry.is_saved for entry in entries):  # saved outputs hold no measurements
         write_measurements(folder, entries)
 
 

@@ -7,6 +7,7 @@ import nbformat
 
 from wtfd_lib.files.atomic import write_atomically
 from wtfd_lib.files.bundled import HOME
+from wtfd_lib.runner.needs import need_of
 
 BLANK = "# Your answer goes here. The next cell checks it.\n"
 CHECK_HEADING = "# Run this cell to check your answer.\n"  # a folded cell still shows its first line
@@ -51,11 +52,14 @@ def write_workshop(sources: Iterable[Path], folder: Path) -> Iterator[str]:
     _copy_manual(folder / MANUAL)
     for source in sources:
         target = folder / source.name
+        notebook = nbformat.read(source, as_version=4)
         if _is_taken(target):
             yield f"kept  {target} (it exists; delete it for a fresh copy)"
         else:
-            write_atomically(target, nbformat.writes(student_copy(nbformat.read(source, as_version=4))) + "\n")
+            write_atomically(target, nbformat.writes(student_copy(notebook)) + "\n")
             yield f"wrote {target}"
+        if need := need_of(notebook):
+            yield f"      It needs data: run `wtfd download {need.dataset}` on each computer."
 
 
 def _copy_manual(folder: Path) -> None:

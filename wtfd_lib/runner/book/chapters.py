@@ -13,6 +13,7 @@ from wtfd_lib.runner.book.links import Links
 from wtfd_lib.runner.book.markup import VERBATIM, Cell, html_cell, markdown_cell, pairs, plain_markdown, text
 from wtfd_lib.runner.book.outputs import Figure, OutputWriter
 from wtfd_lib.runner.entries import Entry, read_executed, title_of
+from wtfd_lib.runner.needs import need_of
 from wtfd_lib.runner.parameters import Notebook, cell_source, read_parameters
 
 HEADING = re.compile(VERBATIM + r"|^(?P<marks>#{1,6}) +(?P<words>.+)$", re.MULTILINE)
@@ -44,7 +45,7 @@ def finished_page(chapter: Chapter, kind: Kind, folder: Path, links: Links) -> P
     title = _title(chapter, kind, title_of(notebook))
     with_links = partial(links.rewrite, written_in="notebooks", page=chapter.page)
     writer = OutputWriter(chapter.page, has_users_text=_has_users_text(notebook, entry), with_links=with_links)
-    page = Page(title, [markdown_cell(f"# {title}"), *_about_the_run(entry)], writer.figures)
+    page = Page(title, [markdown_cell(f"# {title}"), *_about_the_run(entry, notebook)], writer.figures)
 
     heading = entry.title
     for is_solution, cells in groupby(_without_title(notebook), key=_gives_the_answer):
@@ -74,8 +75,13 @@ def _has_users_text(notebook: Notebook, entry: Entry) -> bool:
     return any(name not in parameters or not parameters[name].is_choice for name in texts)
 
 
-def _about_the_run(entry: Entry) -> list[Cell]:
+def _about_the_run(entry: Entry, notebook: Notebook) -> list[Cell]:
     cells = []
+    if entry.is_saved:
+        note = "These outputs were saved with the project, and not computed on your computer."
+        if need := need_of(notebook):
+            note += f" To run this notebook, first fetch its data with <code>wtfd download {text(need.dataset)}</code>."
+        cells.append(html_cell(f'<p class="aside">{note}</p>'))
     if changed := entry.record.get("changed"):
         cells.append(html_cell(f'<p class="aside">Run with {pairs(changed)}</p>'))
     if entry.failure:

@@ -131,7 +131,12 @@ def _list_item(chapter: Chapter, page: Page) -> str:
         return f"- {page.title}: not finished"
     if entry.failure:
         return f"- {_link(chapter.page, page)}: **failed**"
-    return f"- {_link(chapter.page, page)}" + (f"<br>{_tally([entry])}" if entry.claims else "")
+    item = f"- {_link(chapter.page, page)}"
+    if entry.is_saved:
+        item += " (saved outputs)"
+    if entry.claims:
+        item += f"<br>{_tally([entry])}"
+    return item
 
 
 def _badge(verdict: str, words: str) -> str:
@@ -181,7 +186,7 @@ def _claim_row(claim: dict[str, Any]) -> str:
 def _provenance(entry: Entry) -> str:
     notebook = f'<a href="{quote(entry.name)}.ipynb">{text(entry.name)}.ipynb</a>'
     record = entry.record
-    if not record:
+    if entry.is_saved:
         return f"<p>{notebook}<small>the outputs saved with the project, from the default parameters</small></p>"
     if not record.get("versions"):  # it is damaged, or never started
         return ""
