@@ -5,8 +5,10 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import nbformat
+import psutil
 from nbformat.v4 import new_code_cell, new_notebook
 
 PARAMETERS = """\
@@ -27,19 +29,45 @@ claims.add(label, published="2", measured=[size], rule=wtfd.at_most(2))
 claims"""
 
 
+PATIENCE = 900  # s. Only a test that has failed waits this long, so it allows for a very slow computer
+FOR_EVER = 2 * PATIENCE  # s, for a cell that must still be running when a test stops it
+
+
 def wait_until(condition):
-    deadline = time.monotonic() + 300
+    deadline = time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.1)
+
+
+def has_ended(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def output_of(process):
+    """Waits for the process to end."""
+    try:
+        return process.communicate(timeout=PATIENCE)[0]
+    finally:
+        process.kill()
+
+
+def copy_if_still_there(source, target):
+    """Tests in another process may be writing Python's or numba's caches, whose temporary files come and go."""
+    with suppress(FileNotFoundError):
+        shutil.copy2(source, target)
 
 
 class Project:
     """A copy of the project, in an awkward folder, with small notebooks in place of the real ones."""
 
     def __init__(self, root, folder):
-        self.folder, self.results = folder, folder / "results"
-        shutil.copytree(root / "wtfd_lib", folder / "wtfd_lib")
+        self.folder = folder
+        self.results = folder / "results"
+        shutil.copytree(root / "wtfd_lib", folder / "wtfd_lib", copy_function=copy_if_still_there)
         for name in ("run_all.py", "pyproject.toml", "constraints.txt", "conftest.py"):
             shutil.copy(root / name, folder)
         (folder / "notebooks").mkdir()
@@ -60,20 +88,22 @@ class Project:
 
     def start(self, *arguments):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-        environment = os.environ | {"MPLBACKEND": "Agg"}
+        environment = os.environ | {"MPLBACKEND": "Agg", "PYTEST_ADDOPTS": ""}
+        environment = {name: text for name, text in environment.items() if not name.startswith("PYTEST_XDIST")}
         return subprocess.Popen([sys.executable, "run_all.py", *arguments], cwd=self.folder, env=environment, **pipes)
 
     def run(self, *arguments):
         process = self.start(*arguments)
-        output = process.communicate(timeout=300)[0]
+        output = output_of(process)
         assert "Traceback" not in output, output
         return process.returncode, output
 
     def run_without_book(self, *arguments):
-        """For a test that reads no page. It takes about half the time."""
+        """For a test that reads no page."""
         return self.run("--no-book", *arguments)
 
-    def pytest(self, *arguments):
-        command = [sys.executable, "-m", "pytest", "-q", *arguments]
-        environment = os.environ | {"PYTHONPATH": str(self.folder)}
-        return subprocess.run(command, cwd=self.folder, env=environment, capture_output=True, text=True)
+    def test(self, *notebooks):
+        """`--test`. Its report of a failure may well hold a traceback."""
+        process = self.start("--test", *notebooks)
+        output = output_of(process)
+        return process.returncode, output

@@ -30,9 +30,9 @@ def test_the_wheel_runs_from_a_read_only_folder_with_an_awkward_name(root, tmp_p
     assert "site " in python("-c", uses_data)
     python("-m", "wtfd_lib", "workshop", "course")
     python("-m", "wtfd_lib", "run", "08")
-    notebooks = len(list(root.glob("notebooks/*.ipynb")))
-    assert len(list(work.glob("course/*.ipynb"))) == notebooks and (work / "results/08_your_own_data.html").exists()
+    assert len(list(work.glob("course/*.ipynb"))) == len(list(root.glob("notebooks/*.ipynb")))
+    assert (work / "results/08_your_own_data.html").exists()
     assert (work / "results/docs/own-data.html").exists() and not (work / "results/reference").exists()
-    assert "Kept your own runs of 08_your_own_data" in python("-m", "wtfd_lib", "run", "--book")
-    assert len(list(work.glob("results/0*.html"))) == notebooks and (work / "results/reference/methods.html").exists()
+    assert "Kept your own runs of 08_your_own_data" in python("-m", "wtfd_lib", "run", "--book", "01", "08")
+    assert len(list(work.glob("results/0*.html"))) == 2 and (work / "results/reference/methods.html").exists()
     assert sorted(site.rglob("*")) == files

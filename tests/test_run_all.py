@@ -21,6 +21,11 @@ def test_it_sees_what_is_missing_or_too_old(script):
     assert script.missing_dependencies() == ["numpy>=99.0", "absent-from-here"]
 
 
+def test_it_installs_the_extra_that_a_command_needs(script):
+    commands = (["run", "03"], ["run", "--scheduler=tcp://127.0.0.1:8786"], ["run", "--test"])
+    assert [script.extra_for(command) for command in commands] == ["", "[cluster]", "[test]"]
+
+
 def test_it_installs_once_and_again_only_for_a_reason(script, monkeypatch):
     installs, exit_code = [], 1
 

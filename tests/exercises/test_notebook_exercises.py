@@ -23,6 +23,7 @@ from nbclient import NotebookClient
 
 from wtfd_lib.exercises import BLANK, RIGHT, WRONG
 from wtfd_lib.files.bundled import NOTEBOOKS
+from wtfd_lib.runner.execute import PATIENCE
 from wtfd_lib.runner.kernels import KernelSettings, kernel_manager_class
 from wtfd_lib.runner.needs import reason_to_skip
 from wtfd_lib.runner.workshop import student_copy
@@ -182,12 +183,17 @@ def test_no_later_cell_uses_a_name_that_an_exercise_sets(number):
 
 @each_runnable_notebook
 def test_a_blank_copy_runs_to_its_end(number, tmp_path):
+    """This is also the one run of the whole notebook with other parameters than its defaults."""
     notebook = student_copy(nbformat.read(PATHS[number], 4))
     (parameters,) = (cell for cell in notebook.cells if "parameters" in tags(cell))
     for name, value in settings(number)["PARAMETERS"].items():
         parameters.source += f"\n{name} = {value!r}"
-    kernel = kernel_manager_class(KernelSettings(cores=2, output_folder=tmp_path))
-    NotebookClient(notebook, kernel_manager_class=kernel, resources={"metadata": {"path": str(tmp_path)}}).execute()
+    # On one core: with a single repeat, workers would cost more to start than they save.
+    kernel = kernel_manager_class(KernelSettings(cores=1, output_folder=tmp_path))
+    patience = {"startup_timeout": PATIENCE, "iopub_timeout": PATIENCE}
+    in_folder = {"metadata": {"path": str(tmp_path)}}
+    NotebookClient(notebook, kernel_manager_class=kernel, resources=in_folder, **patience).execute()
     for cell in notebook.cells:
         if "check" in tags(cell):
-            assert cell.outputs[-1].text.startswith(BLANK), cell.source
+            printed = "".join(output.text for output in cell.outputs if output.get("name") == "stdout")
+            assert printed.startswith(BLANK), cell.source

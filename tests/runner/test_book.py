@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
-from small_project import CLAIM, wait_until
+from small_project import CLAIM, output_of, wait_until
 
 from wtfd_lib.runner.book.contents import MOST_IN_SIDEBAR, Chapter, Contents
 from wtfd_lib.runner.book.edition import Edition
@@ -105,7 +105,7 @@ def test_results_can_be_read_while_the_last_notebook_runs(project):
         assert "02_slow.html" in sidebar(project.results / "01_first.html")
     finally:
         (project.folder / "go").touch()
-        process.communicate(timeout=300)
+        output_of(process)
     assert process.returncode == 0 and "not finished" not in read(project.results / "index.html")
     assert (project.results / "02_slow.html").exists() and not read(project.results / "_static/awaited.css")
 

@@ -7,6 +7,7 @@ from urllib.request import url2pathname
 
 import pytest
 from nbformat.v4 import new_markdown_cell
+from small_project import PATIENCE
 
 from wtfd_lib.files.bundled import NOTEBOOKS
 from wtfd_lib.runner import cli
@@ -57,6 +58,7 @@ def book(browser, tmp_path_factory):
 def page(browser):
     """Fails the test if anything is asked of a network, is missing, or raises an error in a script."""
     page, troubles = browser.new_page(offline=True), []
+    page.set_default_timeout(1000 * PATIENCE)
     page.on("request", lambda request: request.url.startswith(("file:", "data:")) or troubles.append(request.url))
     page.on("requestfailed", lambda request: "ABORTED" in request.failure or troubles.append(request.url))
     page.on("pageerror", lambda error: troubles.append(error))
@@ -70,13 +72,14 @@ def visit(page, path):
     page.evaluate("async () => { await window.MathJax?.startup.promise; await document.fonts.ready; }")
 
 
-@pytest.mark.parametrize("width", [1280, 375])
-def test_every_page_fits_and_every_link_leads_somewhere(book, page, width):
-    page.set_viewport_size({"width": width, "height": 800})
+def test_every_page_fits_and_every_link_leads_somewhere(book, page):
     equations, links = 0, set()
     for path in sorted(book.rglob("*.html")):
         visit(page, path)
-        assert page.evaluate(PAGE_FACTS) == SOUND, path
+        page.add_style_tag(content="* { transition: none !important; }")  # so that no sidebar is caught half way
+        for width in (375, 1280):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate(PAGE_FACTS) == SOUND, (path, width)
         equations += page.locator("mjx-container").count()
         links.update(page.evaluate("[...document.links].map(link => link.href)"))
     targets = {Path(url2pathname(urlsplit(link).path)) for link in links if link.startswith("file:")}
@@ -93,9 +96,10 @@ def test_on_a_phone_the_menu_opens_and_a_solution_unfolds(book, page):
     page.locator(f'.bd-docs-nav a[href="{name}.html"]').click()
     page.wait_for_url(f"**/{name}.html")
     solution = page.locator("details.solution").first
-    assert not solution.locator("pre").first.is_visible()
+    code = solution.locator("pre").first
+    assert not code.is_visible()
     solution.locator("summary").first.click()
-    assert solution.locator("pre").first.is_visible()
+    code.wait_for(state="visible")
 
 
 def test_search_finds_notebooks_docs_and_docstrings(book, page):

@@ -44,7 +44,7 @@ def test_without_the_data_it_is_skipped_and_the_book_shows_its_saved_outputs(pro
     assert (project.results / "index.html").read_text("utf-8").count("(saved outputs)") == 1
 
     fill(usual_folder, "5")
-    assert project.run_without_book()[0] == 0
+    assert project.run_without_book()[0] == 0 and not list(project.results.glob("[0i]*.html"))
     assert pd.read_csv(project.results / "measurements.csv").set_index("name").value["read"] == 5
 
 
@@ -90,5 +90,5 @@ def test_the_data_travel_with_a_notebook_that_goes_to_a_cluster(project):
 def test_help_the_workshop_and_nbval_say_how_to_get_the_data(project, capsys):
     for words in (["run", "2", "--help"], ["workshop", "course"]):
         assert cli.main(words) == 0 and capsys.readouterr().out.count("wtfd download edp") == 1
-    checked = project.pytest("notebooks/02_real.ipynb")
-    assert checked.returncode == 0 and "3 skipped" in checked.stdout and checked.stdout.count(HOW_TO_GET) == 1
+    code, output = project.test("2")
+    assert code == 0 and "3 skipped" in output and output.count(HOW_TO_GET) == 1

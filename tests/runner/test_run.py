@@ -1,17 +1,19 @@
 import os
 import signal
-import subprocess
-import sys
-import time
+import tempfile
+from pathlib import Path
 
 import nbformat
 import pandas as pd
 import psutil
 import pytest
-from small_project import wait_until
+from small_project import FOR_EVER, has_ended, output_of, wait_until
 
 from wtfd_lib.runner import cli, plan
+from wtfd_lib.runner.kernels import KernelSettings, kernel_manager_class
+from wtfd_lib.runner.order import in_starting_order
 
+STALL = f"import time; open('stalled', 'w').close(); time.sleep({FOR_EVER})"
 LOCK = """
 def _refuse(event, arguments):
     target = {"os.rename": 1, "os.remove": 0}.get(event)
@@ -35,6 +37,7 @@ __import__("sys").addaudithook(_refuse)
         (["--jobs", "0"], "at least 1"),
         (["--update", "-p", "size", "3"], "default parameters"),
         (["--book", "-p", "size", "3"], "runs nothing"),
+        (["--book", "--no-book"], "contradict"),
         (["--out", "notebooks"], "overwrite"),
         (["--out", "run_all.py"], "cannot write"),
     ],
@@ -56,7 +59,9 @@ def test_failures_are_named_and_the_rest_finish_and_stay(project):
     project.add("02_broken", "x = 1", "raise KeyError('<no such>')", "x = 2")
     project.add("03_dies", "import os; os._exit(1)")
     label = '<b>"x"</b> \\ é'
-    code, output = project.run("--profile", "full", "-p", "size", "3", "-p", "loud", "false", "-p", "label", label)
+    code, output = project.run_without_book(
+        "--profile", "full", "-p", "size", "3", "-p", "loud", "false", "-p", "label", label
+    )
     assert code == 1 and "02_broken, cell In [4]: KeyError" in output and "03_dies, cell In [3]" in output
     assert nbformat.read(project.results / "01_first.ipynb", 4).cells[2].outputs[0].text == "(3, 0.5, False)\n"
 
@@ -70,36 +75,77 @@ def test_failures_are_named_and_the_rest_finish_and_stay(project):
     assert "DeadKernelError" in (project.results / "03_dies.html").read_text("utf-8")
 
 
+def test_a_kernels_own_output_is_shown_only_if_it_dies(project):
+    # Under pytest, ipykernel leaves its process's two streams alone, just as it does anywhere while it shuts down.
+    noisy = """\
+import atexit, os, subprocess, sys, warnings
+for stream in (1, 2):
+    os.write(stream, b"Traceback of the kernel")
+    subprocess.run([sys.executable, "-c", f"import os; os.write({stream}, b'Traceback of a worker')"])
+    atexit.register(os.write, stream, b"Traceback at the end")
+warnings.warn("mind " + "this")"""
+    project.add("02_noisy", noisy)
+    project.add("03_fails", noisy, "1 / 0")
+    project.add("04_dies", "import os\nfor line in range(50):\n    os.write(2, b'line %d\\n' % line)\nos._exit(1)")
+    code, output = project.run_without_book("2", "3", "4")  # which asserts that no traceback is shown
+    assert code == 1 and "finished 02_noisy" in output and output.count("UserWarning: mind this") == 2
+    assert "| line 49" in output and "line 30" not in output
+
+
+def test_a_kernel_that_never_starts_says_why(project):
+    (project.folder / "ipykernel_launcher.py").write_text("raise SystemExit('a broken install')")
+    code, output = project.run_without_book()
+    assert code == 1 and "FAILED   01_first" in output and "| a broken install" in output
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no socket files")
+def test_a_kernel_uses_socket_files_where_it_can(monkeypatch, tmp_path):
+    manager_class = kernel_manager_class(KernelSettings(1, tmp_path))
+    monkeypatch.setattr(tempfile, "tempdir", "/tmp")
+    first, second = manager_class(), manager_class()
+    assert first.transport == "ipc" and first.ip != second.ip
+    too_long = tmp_path / ("x" * 110)
+    too_long.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(too_long))
+    assert manager_class().transport == "tcp"
+
+
+@pytest.mark.parametrize("at_once, expected", [(1, "01 02 05 07 42"), (2, "01 05 07 02 42")])
+def test_slow_notebooks_start_early_when_several_run_at_once(at_once, expected):
+    jobs = [plan.Job(Path(f"{number}_a.ipynb"), {}, {}, number) for number in ("01", "02", "05", "07", "42")]
+    assert [job.name for job in in_starting_order(jobs, at_once)] == expected.split()
+
+
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interruption_leaves_no_kernel_and_no_partial_result(project, stop):
-    project.add("02_slow", "import subprocess; open('started', 'w').close(); subprocess.run(['sleep', '200'])")
+    project.add("02_slow", f"import subprocess; sleeper = subprocess.Popen(['sleep', '{FOR_EVER}'])", STALL)
     project.add("03_waiting")
     process = project.start("2", "3", "--jobs", "1")
-    wait_until((project.folder / "started").exists)
-    time.sleep(0.3)
+    wait_until((project.folder / "stalled").exists)
     children = psutil.Process(process.pid).children(recursive=True)
     process.send_signal(stop)
-    output = process.communicate(timeout=60)[0]
-    assert process.returncode == 130 and "Traceback" not in output
-    assert len(children) == 3  # the kernel, its own child and the book's builder
-    assert all(child.status() == psutil.STATUS_ZOMBIE for child in psutil.wait_procs(children, timeout=3)[1])
+    output = output_of(process)
+    assert process.returncode == 130 and "Traceback" not in output, output
+    assert len(children) >= 3  # the kernel, its own child and the book's builder
+    wait_until(lambda: all(map(has_ended, children)))
     assert not list(project.results.iterdir())
 
 
-def test_killing_the_runner_leaves_no_worker_and_no_temporary_book(project, monkeypatch, tmp_path):
+def test_killing_the_runner_leaves_no_worker_and_no_temporary_file(project, monkeypatch, tmp_path_factory):
+    temporary = tmp_path_factory.mktemp("t")  # short enough for the kernel's socket files
+    monkeypatch.setenv("TMPDIR", str(temporary))
     monkeypatch.setenv("WTFD_JOBS", "2")
-    monkeypatch.setenv("TMPDIR", str(tmp_path))
-    stall = "lambda number: (open(f'started{number}', 'w'), time.sleep(200))"
+    stall = f"lambda number: (open(f'started{{number}}', 'w'), time.sleep({FOR_EVER}))"
     project.add("02_slow", f"import time, wtfd_lib\nlist(wtfd_lib.spread({stall}, [0, 1]))")
     process = project.start("2")
     wait_until(lambda: len(list(project.folder.glob("started*"))) == 2)
     children = psutil.Process(process.pid).children(recursive=True)
-    assert len(children) >= 4 and list(tmp_path.glob("wtfd-book-*"))
+    assert len(children) >= 4 and list(temporary.glob("wtfd-book-*"))
     process.kill()
-    process.communicate(timeout=60)  # they all hold its output open
-    assert all(child.status() == psutil.STATUS_ZOMBIE for child in psutil.wait_procs(children, timeout=3)[1])
-    assert not list(tmp_path.glob("wtfd-book-*"))
+    output_of(process)
+    wait_until(lambda: all(map(has_ended, children)))
+    assert not list(temporary.glob("wtfd-*"))
 
 
 def test_a_warning_in_any_alphabet_survives_a_western_console(project, monkeypatch):
@@ -112,7 +158,7 @@ def test_a_warning_in_any_alphabet_survives_a_western_console(project, monkeypat
 
 def test_a_file_that_is_open_elsewhere_gets_a_new_one_beside_it(project):
     project.add("02_table", "import pandas as pd, wtfd_lib\nwtfd_lib.named_table('t', pd.DataFrame({'size': [size]}))")
-    assert project.run()[0] == 0
+    assert project.run_without_book()[0] == 0
     # As on Windows, where a file that Excel has open can be neither replaced nor deleted.
     start = project.folder / "wtfd_lib/__init__.py"
     unlocked = start.read_text("utf-8")
@@ -125,26 +171,24 @@ def test_a_file_that_is_open_elsewhere_gets_a_new_one_beside_it(project):
     assert "leans to not reproduced" in (project.results / "index.html").read_text("utf-8")
 
     start.write_text(unlocked, "utf-8")
-    assert project.run("-p", "size", "3")[0] == 0 and not list(project.results.rglob("*.new.*"))
+    assert project.run_without_book("-p", "size", "3")[0] == 0 and not list(project.results.rglob("*.new.*"))
     assert pd.read_csv(project.results / "claims.csv").verdict.tolist() == ["not reproduced"]
 
 
-def test_update_is_repeatable_and_nbval_notices_a_changed_result(project):
+def test_update_is_repeatable_and_nbval_notices_a_changed_result(project, monkeypatch):
+    pytest.importorskip("xdist")
+    monkeypatch.setenv("WTFD_CORES", "2")
     source = project.folder / "notebooks/01_first.ipynb"
-
-    def nbval():
-        command = [sys.executable, "-m", "pytest", "-q", str(source)]
-        return subprocess.run(
-            command, cwd=project.folder, capture_output=True, env=os.environ | {"PYTHONPATH": str(project.folder)}
-        )
-
-    assert project.run("--update")[0] == 0
+    assert project.run_without_book("--update")[0] == 0
     first = source.read_text("utf-8")
-    assert project.run("--update")[0] == 0
+    assert project.run_without_book("--update")[0] == 0
     assert source.read_text("utf-8") == first and "papermill" not in first and "iopub" not in first
-    assert nbval().returncode == 0
-    # Change the library, not the notebook: the claim's verdict flips.
-    rules = project.folder / "wtfd_lib/scoring/claims.py"
-    rules.write_text(rules.read_text("utf-8").replace("value <= limit, bound", "value < limit, bound"), "utf-8")
-    changed = nbval()
-    assert changed.returncode == 1 and b"1 failed" in changed.stdout
+    assert project.test("1")[0] == 0
+
+    # Change the library, not the notebook: the claim's verdict flips. A second notebook brings a second process.
+    with (project.folder / "wtfd_lib/__init__.py").open("a") as start:
+        start.write("from wtfd_lib.scoring.claims import above as at_most\n")
+    project.add("02_shares", "import os\nassert os.environ['WTFD_CORES'] == os.environ['OPENBLAS_NUM_THREADS'] == '1'")
+    code, output = project.test("1", "2")
+    assert code == 1 and "2 workers" in output and "1 failed, 4 passed" in output, output
+    assert "FAILED notebooks/01_first.ipynb" in output

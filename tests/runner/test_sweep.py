@@ -10,7 +10,7 @@ import nbformat
 import pandas as pd
 import papermill
 import pytest
-from small_project import wait_until
+from small_project import FOR_EVER, output_of, wait_until
 
 from wtfd_lib.files.bundled import NOTEBOOKS
 from wtfd_lib.runner import cli, plan
@@ -138,7 +138,7 @@ def test_a_sweep_ends_in_one_table_and_redoes_only_what_changed(project):
     assert sizes_run(project) == [2, 3, 13]
 
     again = ["2", "--sweep", "size", "3", "4", "--sweep", "rate", "none"]
-    assert project.run(*again)[0] == 0 and sizes_run(project) == [4]
+    assert project.run_without_book(*again)[0] == 0 and sizes_run(project) == [4]
     assert set(pd.read_csv(project.results / "measurements.csv")["size"]) == {3, 4}
 
     one = ["2", "--sweep", "size", "3", "--sweep", "rate", "none", "-p", "label", "input.txt"]
@@ -150,11 +150,10 @@ def test_a_sweep_ends_in_one_table_and_redoes_only_what_changed(project):
     ]
     for change in changes:
         change()
-        assert project.run(*one)[0] == 0 and sizes_run(project) == [3]
-    assert project.run(*one)[0] == 0 and sizes_run(project) == []
+        assert project.run_without_book(*one)[0] == 0 and sizes_run(project) == [3]
+    assert project.run_without_book(*one)[0] == 0 and sizes_run(project) == []
 
 
-@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_a_change_to_a_file_that_a_pattern_matches_is_noticed(tmp_path):
     january = tmp_path / "2021-01.csv"
     job = Job(tmp_path, {"cells": []}, {"recording": str(tmp_path / "2021-*.csv")}, "08")
@@ -165,20 +164,30 @@ def test_a_change_to_a_file_that_a_pattern_matches_is_noticed(tmp_path):
     assert seen[0] == seen[1] != seen[2]
 
 
+@pytest.mark.parametrize("text", ["", "~ 5 m/s", "~nobody-of-that-name/*", "x" * 5000, "a\0b"], ids=len)
+def test_text_that_is_no_path_still_has_a_fingerprint(tmp_path, text):
+    jobs = [Job(tmp_path, {"cells": []}, {"label": label}, "08") for label in (text, "other")]
+    assert len(set(fingerprints(jobs, []))) == 2
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_an_interrupted_sweep_goes_on_where_it_stopped(project):
-    stall = (
-        "import os, time\nif size == 2 and not os.path.exists('stalled'):\n    open('stalled', 'w'); time.sleep(200)"
-    )
+    stall = f"""\
+import os, time
+if size == 2 and not os.path.exists("stalled"):
+    open("stalled", "w").close()
+    time.sleep({FOR_EVER})"""
     project.add("02_counted", stall, COUNTED)
     command = ["2", "--jobs", "1", "--sweep", "size", "1", "2", "3"]
     process = project.start(*command)
     wait_until((project.folder / "stalled").exists)
+    wait_until((project.results / "measurements.csv").exists)  # the first run is saved while the second starts
     process.send_signal(signal.SIGINT)
-    assert "goes on from here" in process.communicate(timeout=60)[0] and sizes_run(project) == [1]
+    assert "goes on from here" in output_of(process) and sizes_run(project) == [1]
     assert set(pd.read_csv(project.results / "measurements.csv")["size"]) == {1}
     assert "1 of 3 runs" in (project.results / "sweep/index.html").read_text("utf-8")
     assert [path.parent.name for path in project.results.glob("sweep/*/02_counted.html")] == ["size=1"]
-    assert project.run(*command)[0] == 0 and sizes_run(project) == [2, 3]
+    assert project.run_without_book(*command)[0] == 0 and sizes_run(project) == [2, 3]
     assert set(pd.read_csv(project.results / "measurements.csv")["size"]) == {1, 2, 3}
 
 
@@ -190,7 +199,7 @@ def test_tables_figures_and_numbers_are_saved_and_progress_is_not(project):
         "wtfd.record('late', table.delay, 's'); total = sum(wtfd.spread(abs, [-1, -2]))",
     )
     out = project.folder / "out$HOME"
-    assert project.run("--figures", "pdf", "--figures", "svg", "--out", str(out))[0] == 0
+    assert project.run_without_book("--figures", "pdf", "--figures", "svg", "--out", str(out))[0] == 0
     assert (out / "figures/02_exports/01_figure.pdf").read_bytes().startswith(b"%PDF")
     assert "<svg" in (out / "figures/02_exports/01_figure.svg").read_text("utf-8")
     assert (out / "tables/02_exports/plain.csv").read_text("utf-8-sig") == "row,delay\n'=f1,inf\nf2,2.0\n"
@@ -201,7 +210,7 @@ def test_tables_figures_and_numbers_are_saved_and_progress_is_not(project):
     assert set(cells[1].outputs[0].data) == {"image/png", "text/plain"}
 
     (out / "tables/02_exports/mine.csv").touch()
-    assert project.run("2", "-p", "label", "other", "--out", str(out))[0] == 0
+    assert project.run_without_book("2", "-p", "label", "other", "--out", str(out))[0] == 0
     assert {path.stem for path in out.glob("[!_]*/02_exports/*")} == {"other", "measurements", "mine"}
     assert "01_first" in set(pd.read_csv(out / "measurements.csv").notebook)
 
@@ -209,7 +218,7 @@ def test_tables_figures_and_numbers_are_saved_and_progress_is_not(project):
 @pytest.mark.parametrize("jobs, sharers", [("1", 1), ("2", 2)])
 def test_the_cores_are_shared_out_once(project, monkeypatch, jobs, sharers):
     monkeypatch.setenv("WTFD_CORES", "8")
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "WTFD_JOBS"):
         monkeypatch.delenv(name, raising=False)
     source = """\
 import os, wtfd_lib as wtfd
@@ -217,20 +226,27 @@ threads = lambda _: int(os.environ["OPENBLAS_NUM_THREADS"])
 wtfd.record("kernel", threads(0))
 wtfd.record("worker", max(wtfd.spread(threads, range(2))))"""
     project.add("02_threads", source)
-    assert project.run("--jobs", jobs)[0] == 0
+    assert project.run_without_book("--jobs", jobs)[0] == 0
     found = pd.read_csv(project.results / "measurements.csv").set_index("name").value
     assert found["kernel"] == 8 // sharers and found["worker"] == 8 // sharers // 4
 
 
-@pytest.mark.parametrize("words", [["--help"], ["run", "--help"], ["run", "8", "-h"], ["run", "--sweep", "lags", "x"]])
-def test_help_and_refusals_import_nothing_slow(words):
-    command = [sys.executable, "-X", "importtime", "-m", "wtfd_lib", *words]
+@pytest.mark.parametrize(
+    "words, answer",
+    [
+        ("--help", "examples"),
+        ("run --help", "examples"),
+        ("run 8 -h", "healthy_until = None"),
+        ("run --sweep lags x", "must be"),
+        ("download --help", "--mirror"),
+    ],
+)
+def test_help_and_refusals_import_nothing_slow(words, answer):
+    command = [sys.executable, "-X", "importtime", "-m", "wtfd_lib", *words.split()]
     done = subprocess.run(command, capture_output=True, text=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "argparse" in imported and not imported & {"numpy", "pandas", "nbformat", "joblib", "sphinx"}
-    assert ("healthy_until = None" if "8" in words else "must be" if "x" in words else "examples") in (
-        done.stdout + done.stderr
-    )
+    assert "argparse" in imported and not imported & {"numpy", "pandas", "nbformat", "joblib", "sphinx", "pooch"}
+    assert answer in done.stdout + done.stderr
 
 
 @pytest.mark.parametrize("path", plan.available(NOTEBOOKS), ids=lambda path: path.stem)

@@ -1,6 +1,7 @@
 """The students' copy. tests/exercises runs it, and tries its checks."""
 
 import re
+import shutil
 
 import nbformat
 import pytest
@@ -13,10 +14,11 @@ from wtfd_lib.runner.workshop import BLANK, CHECK_HEADING, student_copy
 SOURCES = sorted(NOTEBOOKS.glob("*.ipynb"))
 
 
-@pytest.fixture
-def course(tmp_path):
-    assert cli.main(["workshop", str(tmp_path / "année 1")]) == 0
-    return tmp_path / "année 1"
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("workshop") / "année 1"
+    assert cli.main(["workshop", str(folder)]) == 0
+    return folder
 
 
 def tagged(notebook, tag):
@@ -55,11 +57,12 @@ def test_a_copys_links_lead_somewhere(course):
             assert (course / target).is_file() and not target.startswith(".."), target
 
 
-def test_a_students_work_is_never_overwritten(course, capsys):
+def test_a_students_work_is_never_overwritten(course, tmp_path, capsys):
+    course = shutil.copytree(course, tmp_path / "mine")
     (course / SOURCES[0].name).write_text("my work")
     (course / "manual/docs/plants.md").write_text("my notes")
     (course / SOURCES[1].name).unlink()
     assert cli.main(["workshop", str(course)]) == 0
     assert (course / SOURCES[0].name).read_text() == "my work" and (course / SOURCES[1].name).exists()
     assert (course / "manual/docs/plants.md").read_text() == "my notes"
-    assert capsys.readouterr().out.count("kept") == len(SOURCES) - 1
+    assert capsys.readouterr().out.count("kept  ") == len(SOURCES) - 1

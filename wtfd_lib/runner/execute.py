@@ -2,10 +2,11 @@
 
 import json
 import logging
+import tempfile
 from contextlib import suppress
 from dataclasses import dataclass, field
 from time import perf_counter
-from typing import Any
+from typing import IO, Any
 
 import nbformat
 import psutil
@@ -21,6 +22,9 @@ from wtfd_lib.runner.plan import Job
 
 # papermill and nbclient log each failure with a traceback; we report it once, in the user's terms.
 SILENT = logging.Logger("wtfd", level=logging.CRITICAL + 1)
+PATIENCE = 300  # s to wait for a kernel that is alive: far more than even a busy computer needs
+SOURCE_LINES = 4  # of a failed cell: enough to recognise it
+LOG_LINES = 10  # of what a dead kernel printed: enough for the end of a traceback
 
 
 @dataclass
@@ -56,22 +60,29 @@ class Execution:
     """`run` blocks until the notebook ends. `stop` may be called from another thread."""
 
     def __init__(self, job: Job, settings: KernelSettings, listener: Listener) -> None:
-        self.job, self._settings, self._listener = job, settings, listener
+        self.job = job
+        self._settings = settings
+        self._listener = listener
         self._client: PapermillNotebookClient | None = None
         self._cell = 0  # the one that is running
 
     def run(self) -> Outcome:
         started = perf_counter()
         outcome = Outcome(self._parameterised())
-        try:
-            self._execute(outcome)
-            outputs = (output for cell in outcome.notebook.cells[self._cell :] for output in cell.get("outputs", []))
-            error = next((f"{out.ename}: {out.evalue}" for out in outputs if out.output_type == "error"), None)
-        except Exception as crash:  # the kernel died or never started; the other notebooks must go on
-            error = f"{type(crash).__name__}: {crash}"
-        outcome.failure = error and _failure(outcome.notebook, self._cell, error)
+        # The kernel's process prints to this file and not to the terminal, because it and its workers may log harmless
+        # tracebacks as they shut down. What the cells print comes as messages instead.
+        with tempfile.TemporaryFile() as kernel_log:
+            try:
+                self._execute(outcome, kernel_log)
+            except Exception as crash:  # the kernel died or never started; the other notebooks must go on
+                error = f"{type(crash).__name__}: {crash}"
+                outcome.failure = _failure(outcome.notebook, self._cell, error) + _last_lines(kernel_log)
+            else:
+                if error := _first_error(outcome.notebook.cells[self._cell :]):
+                    outcome.failure = _failure(outcome.notebook, self._cell, error)
         outcome.seconds = perf_counter() - started
-        outcome.versions, outcome.code = versions(), code_digest()
+        outcome.versions = versions()
+        outcome.code = code_digest()
         return outcome
 
     def stop(self) -> None:
@@ -87,7 +98,8 @@ class Execution:
                     process.kill()
 
     def _parameterised(self) -> NotebookNode:
-        notebook, parameters = as_node(self.job), self.job.parameters
+        notebook = as_node(self.job)
+        parameters = self.job.parameters
         notebook.metadata["papermill"] = {"parameters": parameters}
         for cell in notebook.cells:
             cell.metadata.setdefault("tags", [])
@@ -95,19 +107,21 @@ class Execution:
             notebook = parameterize_notebook(notebook, parameters, kernel_name="python3", language="python")
         return notebook
 
-    def _execute(self, outcome: Outcome) -> None:
+    def _execute(self, outcome: Outcome, kernel_log: IO[bytes]) -> None:
         execution = self
 
         class Client(PapermillNotebookClient):
             def process_message(self, message: dict[str, Any], *rest: Any) -> Any:
-                return None if execution._take(message["content"], outcome) else super().process_message(message, *rest)
+                was_for_runner = execution._take(message["content"], outcome)
+                return None if was_for_runner else super().process_message(message, *rest)
 
         manager = NotebookExecutionManager(outcome.notebook, progress_bar=False)
         self._client = Client(
             manager,
             kernel_name="python3",
             kernel_manager_class=kernel_manager_class(self._settings),
-            startup_timeout=300,
+            startup_timeout=PATIENCE,
+            iopub_timeout=PATIENCE,  # after which a cell's outputs, and so its error, would be lost
             store_widget_state=False,
             log=SILENT,
             on_cell_start=self._on_cell_start,
@@ -115,7 +129,7 @@ class Execution:
         )
         manager.notebook_start()
         try:
-            self._client.execute()
+            self._client.execute(stdout=kernel_log, stderr=kernel_log)
         finally:
             manager.notebook_complete()
 
@@ -139,8 +153,29 @@ class Execution:
         return True
 
 
+def _first_error(cells: list[NotebookNode]) -> str:
+    """Empty if there is none."""
+    for cell in cells:
+        for output in cell.get("outputs", []):
+            if output.output_type == "error":
+                return f"{output.ename}: {output.evalue}"
+    return ""
+
+
 def _failure(notebook: NotebookNode, index: int, error: str) -> str:
-    number = sum(cell.cell_type == "code" for cell in notebook.cells[: index + 1])
+    """The error, with the number that Jupyter gives its cell, and the cell's first lines."""
+    code_cells_so_far = [cell for cell in notebook.cells[: index + 1] if cell.cell_type == "code"]
     source = notebook.cells[index].source.splitlines() if notebook.cells else []
-    shown = "".join(f"\n    | {line}" for line in source[:4]) + ("\n    | ..." if len(source) > 4 else "")
-    return f"cell In [{number}]: {error}{shown}"
+    if len(source) > SOURCE_LINES:
+        source = [*source[:SOURCE_LINES], "..."]
+    return f"cell In [{len(code_cells_so_far)}]: {error}{_quoted(source)}"
+
+
+def _last_lines(kernel_log: IO[bytes]) -> str:
+    kernel_log.seek(0)
+    lines = kernel_log.read().decode(errors="replace").strip().splitlines()
+    return f"\n    The kernel last printed:{_quoted(lines[-LOG_LINES:])}" if lines else ""
+
+
+def _quoted(lines: list[str]) -> str:
+    return "".join(f"\n    | {line}" for line in lines)

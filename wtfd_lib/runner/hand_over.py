@@ -4,9 +4,11 @@ import os
 import signal
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from wtfd_lib.files.bundled import HOME, NOTEBOOKS, PACKAGE
+from wtfd_lib.runner.parameters import UsageError
 
 
 def library_environment() -> dict[str, str]:
@@ -22,7 +24,20 @@ def open_lab(paths: list[Path]) -> int:
 
 
 def run_tests(paths: list[Path]) -> int:
-    return _hand_over(["pytest", *map(str, paths)])
+    """All the tests, or only nbval's check of these notebooks. With pytest-xdist, several files run at once."""
+    from wtfd_lib.cores import default_jobs  # it brings joblib
+
+    try:
+        at_once = default_jobs()
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    if paths:
+        at_once = min(at_once, len(paths))
+    command = ["pytest", *map(str, paths)]
+    if at_once > 1 and find_spec("xdist"):
+        # A notebook's cells must stay in one process. conftest.py orders the files, and shares the cores out.
+        command += ["-n", str(at_once), "--dist", "loadscope", "--no-loadscope-reorder"]
+    return _hand_over(command)
 
 
 def _hand_over(command: list[str]) -> int:

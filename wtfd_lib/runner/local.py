@@ -3,7 +3,7 @@
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from time import monotonic
 
 from tqdm import tqdm
@@ -11,6 +11,7 @@ from tqdm import tqdm
 from wtfd_lib.cores import share_of_cores
 from wtfd_lib.runner.execute import Execution, Listener, Outcome
 from wtfd_lib.runner.kernels import KernelSettings
+from wtfd_lib.runner.order import in_starting_order
 from wtfd_lib.runner.plan import Job
 
 LOG_EVERY = 10.0  # s between a notebook's progress lines, where the output is a file and cannot be redrawn
@@ -27,10 +28,11 @@ def run_here(
     `settings` gives a job's kernel settings, from its number of cores.
     """
     at_once = min(at_once, len(jobs))
+    cores = share_of_cores(at_once)
     cells = sum(map(_cell_count, jobs))
     with tqdm(total=cells, unit="cell", leave=False, disable=None) as bar, ThreadPoolExecutor(at_once) as pool:
         terminal = _Terminal(bar)
-        executions = [Execution(job, settings(job, share_of_cores(at_once)), terminal) for job in jobs]
+        executions = [Execution(job, settings(job, cores), terminal) for job in in_starting_order(jobs, at_once)]
         pending = {pool.submit(execution.run): execution for execution in executions}
         del executions  # each holds its notebook's outputs, which can go once they are saved
         try:
@@ -41,12 +43,16 @@ def run_here(
                     terminal.ended(job)
                     finished(job, future.result())
         finally:
-            for future in pending:
-                future.cancel()
-            while running := [future for future in pending if future.running()]:
-                for future in running:
-                    pending[future].stop()
-                wait(running, timeout=0.1)
+            _stop_all(pending)
+
+
+def _stop_all(pending: dict[Future[Outcome], Execution]) -> None:
+    for future in pending:
+        future.cancel()
+    while running := [future for future in pending if future.running()]:
+        for future in running:
+            pending[future].stop()
+        wait(running, timeout=0.1)
 
 
 def _cell_count(job: Job) -> int:
