@@ -3,6 +3,9 @@
 import datetime
 from typing import Any, NamedTuple
 
+import numpy as np
+import pandas as pd
+
 from wtfd_lib.files.numbers import MISSING, WITH_UNIT, is_number, tidy
 from wtfd_lib.files.times import looks_like_time
 
@@ -52,3 +55,12 @@ def cell_at(cells: list[Any], column: int) -> Any:
 def text_at(cells: list[Any], column: int) -> str:
     cell = cell_at(cells, column)
     return "" if cell is None else str(cell).strip()
+
+
+def labels_of(column: pd.Series) -> pd.Series:
+    """The cells as categories of text, so that turbine 7 is "7" whether it is stored as 7, 7.0 or " 7"."""
+    codes, distinct = pd.factorize(column)
+    labels = [f"{label:.15g}" if isinstance(label, float) else str(label).strip() for label in distinct]
+    label_codes, categories = pd.factorize(np.array(labels, dtype=object))
+    label_codes = np.append(label_codes, -1)  # an empty cell has the code -1, and keeps it
+    return pd.Series(pd.Categorical.from_codes(label_codes[codes], categories), column.index)

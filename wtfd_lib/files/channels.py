@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from wtfd_lib.files.cells import labels_of
 from wtfd_lib.files.numbers import to_numbers
 from wtfd_lib.files.options import Options, listed
 from wtfd_lib.files.table import Table, some
@@ -12,14 +13,20 @@ from wtfd_lib.files.time_reading import kind_of
 
 SENTINELS = (-99.99, -999, -9999)  # what loggers write for a missing value
 NEARBY = 0.02  # a value within this share of a sentinel shows that the channel really goes there
+FEW_LABELS = 100  # a turbine's controller has some dozens of states; a column with more holds remarks
+KEPT_AS_TEXT = "kept as text"  # the role of a column that text_columns= names
 
 
 def read_channels(cells: pd.DataFrame, table: Table, options: Options, *, in_seconds: bool) -> pd.DataFrame:
-    """The columns that hold numbers. The others get a role and a note."""
+    """The columns that hold numbers, and those that are to be kept as text. The others get a role and a note."""
     missing = [str(cell) for cell in listed(options.missing)]
     channels = {}
     left_out: dict[str, list[str]] = {"text": [], "other time": []}
     for name, column in cells.items():
+        if name in listed(options.text_columns):
+            channels[name] = as_text(column, options)
+            table.roles[name] = KEPT_AS_TEXT
+            continue
         numbers = to_numbers(column, table, missing)
         if numbers is None:
             left_out["other time" if kind_of(column) else "text"].append(name)
@@ -32,10 +39,28 @@ def read_channels(cells: pd.DataFrame, table: Table, options: Options, *, in_sec
     for role, names in left_out.items():
         table.roles |= dict.fromkeys(names, role)
     if left_out["text"]:
-        table.note(f"left out, as they hold text and few or no numbers: {some(left_out['text'])}")
+        hint = how_to_keep(cells, left_out["text"])
+        table.note(f"left out, as they hold text and few or no numbers: {some(left_out['text'])}{hint}")
     if left_out["other time"]:
         table.note(f"left out, as they hold other times (time= chooses the index): {some(left_out['other time'])}")
     return pd.DataFrame(channels, cells.index)
+
+
+def as_text(column: pd.Series, options: Options) -> pd.Series:
+    """The cells as text without padding. Blank ones, and those that `missing` lists, are NaN."""
+    labels = labels_of(column)
+    labels = labels.mask(labels.isin(["", *map(str, listed(options.missing))]))
+    return labels.astype(pd.Series(["text"]).dtype)  # the type in which this version of pandas holds text
+
+
+def how_to_keep(cells: pd.DataFrame, left_out: list[str]) -> str:
+    """The end of a note about columns that were left out, if one of them could be a status."""
+    statuses = [name for name in left_out if 0 < cells[name].nunique() <= FEW_LABELS]
+    return f"; to choose rows by a status, keep it with text_columns={statuses[:3]}" if statuses else ""
+
+
+def has_numbers(channels: pd.DataFrame) -> bool:
+    return any(column.dtype.kind == "f" and column.notna().any() for _, column in channels.items())
 
 
 def _filler_role(name: str, values: np.ndarray) -> str | None:

@@ -42,7 +42,8 @@ def read_text(content: bytes, options: Options, *, as_text: bool) -> Table:
 
     sample = [cells for cells in sample if layout.shape.fits(cells)] + [row.cells for row in layout.first_rows]
     decimal = options.decimal or _decimal_mark({tidy(cell) for cells in sample for cell in cells}, separator)
-    table = _quickly(content, separator, decimal or ".", layout, as_text)
+    texts = layout.names if as_text else listed(options.text_columns)
+    table = _quickly(content, separator, decimal or ".", layout, texts)
     if table is None or (decimal is None and _has_decimal_commas(table)):
         table = table_from_rows(_rows(_lines(content), separator, strict=True), layout)
         if decimal is None:
@@ -169,8 +170,8 @@ def _has_decimal_commas(table: Table) -> bool:
     return any("," in cell and NUMBER[","].fullmatch(tidy(cell)) for text in texts for cell in map(str, text.unique()))
 
 
-def _quickly(content: bytes, separator: str, decimal: str, layout: Layout, as_text: bool) -> Table | None:
-    """None if the rows are not plainly regular."""
+def _quickly(content: bytes, separator: str, decimal: str, layout: Layout, texts: list[str]) -> Table | None:
+    """None if the rows are not plainly regular. The columns in `texts` stay as they are written."""
     if separator == ALIGNED or decimal == separator or not separator.isascii():
         return None
     start = _start_of_line(content, layout.first_line)
@@ -184,7 +185,7 @@ def _quickly(content: bytes, separator: str, decimal: str, layout: Layout, as_te
                 sep=r"\s+" if separator == SPACES else separator,
                 header=None,
                 decimal=decimal,
-                dtype=str if as_text else None,
+                dtype={number: str for number, name in enumerate(layout.names) if name in texts},
                 skipinitialspace=True,
                 skip_blank_lines=False,  # so that a row's number gives its line
                 keep_default_na=False,

@@ -37,6 +37,7 @@ class Options:
     tag_column: str | Off | None = None
     value_column: str | None = None
     skip_columns: Names = ()
+    text_columns: Names = ()
     # 4. Convert
     decimal: str | None = None
     missing: Names = ()
@@ -67,6 +68,11 @@ class Options:
             raise ValueError(f'separator must be one character, "tab" or "space", not {self.separator!r}')
         if self.duration is not None and self.end:
             raise ValueError("give end= or duration=, not both")
+        other_roles = [*listed(self.time), *listed(self.skip_columns)]
+        other_roles += [self.turbine_column, self.tag_column, self.value_column]
+        for name in listed(self.text_columns):
+            if name in other_roles:
+                raise ValueError(f"{name!r} is in text_columns=, so no other option may name it")
 
 
 def _is_separator(text: Any) -> bool:

@@ -56,9 +56,22 @@ def in_steps(recording: pd.DataFrame, step: float, table: Table) -> pd.DataFrame
         starts = pd.Index(np.round(step * np.floor(np.round(recording.index / step, 6)), 9), name=recording.index.name)
     else:
         raise ValueError("step= was given, but the rows have no time; name its column with time=")
-    means = recording.groupby(starts).mean()
+    means = _averaged(recording, starts).sort_index()
     table.note(f"{len(recording)} rows were averaged over steps of {step:g} s, which gives {len(means)}")
     return means
+
+
+def _averaged(recording: pd.DataFrame, times: pd.Index) -> pd.DataFrame:
+    """One row for each of these times. Text that differs is joined, so that "Running" never hides a stop."""
+    means = recording.groupby(times, sort=False).mean(numeric_only=True)
+    for name in recording.columns.difference(means.columns):
+        pairs = pd.DataFrame({"time": times, "text": recording[name].array}).dropna().drop_duplicates()
+        is_mixed = pairs["time"].duplicated(keep=False)
+        texts = pairs[~is_mixed].set_index("time")["text"]
+        if is_mixed.any():
+            texts = pd.concat([texts, pairs[is_mixed].groupby("time")["text"].agg(", ".join)])
+        means[name] = texts
+    return means[recording.columns]
 
 
 def _account_for_timeless(channels: pd.DataFrame, times: pd.Series, name: str, table: Table) -> None:
@@ -114,7 +127,7 @@ def without_repeats(recording: pd.DataFrame, place: str, table: Table, options: 
     repeated = recording.index.duplicated()
     if options.repeats == "mean":
         table.note(f"{repeated.sum()} rows repeat an earlier time, and were averaged with it; the first is {place}")
-        return recording.groupby(level=0, sort=False).mean()
+        return _averaged(recording, recording.index)
 
     copies = recording.reset_index(allow_duplicates=True).duplicated().to_numpy()
     conflicts = recording.index[repeated & ~copies]

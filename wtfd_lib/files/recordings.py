@@ -6,16 +6,19 @@ from dataclasses import replace
 import pandas as pd
 
 from wtfd_lib.files import names, order, series
-from wtfd_lib.files.channels import read_channels
+from wtfd_lib.files.channels import KEPT_AS_TEXT, has_numbers, read_channels
 from wtfd_lib.files.formats import naming, report
 from wtfd_lib.files.joining import Paths, Piece, files_of, join_recordings, joint_account, read_pieces
 from wtfd_lib.files.options import LARGEST_FILE, Names, Off, Options, listed
 from wtfd_lib.files.reshaping import from_long_table, from_own_times
-from wtfd_lib.files.table import Table
+from wtfd_lib.files.table import Table, some
 from wtfd_lib.files.time_columns import find_time, own_time_blocks, quiet_numbers
 from wtfd_lib.files.time_reading import TimeColumn
 
-OTHER_READINGS = ". If those are channels, give tag_column={name!r}; if the rows are one series, turbine_column=False"
+NOT_TURBINES = (
+    ". If those are channels, give tag_column={name!r}; if a status, text_columns={name!r}; "
+    "if the rows are one series, turbine_column=False"
+)
 
 
 def read_recording(
@@ -34,6 +37,7 @@ def read_recording(
     tag_column: str | Off | None = None,
     value_column: str | None = None,
     skip_columns: Names = (),
+    text_columns: Names = (),
     decimal: str | None = None,
     missing: Names = (),
     sentinels: Sequence[float] | None = None,
@@ -72,6 +76,8 @@ def read_recording(
         In a long table, the columns with each row's channel and value. False if the table is not long.
     skip_columns
         Columns to leave out unread.
+    text_columns
+        Columns to keep as text, such as a status by which to choose rows. In a long table, these may be tags too.
     decimal
         "." or ",".
     missing
@@ -111,6 +117,7 @@ def read_recording(
     pieces = read_pieces(files, _read_piece, options)
     with naming(files[0], others=len(files) - 1):
         account = joint_account(pieces)
+        _check_text_columns(pieces, account, options)
         recording = join_recordings(pieces, account, options)
         if options.step is not None:
             recording = order.in_steps(recording, options.step, account)
@@ -120,17 +127,26 @@ def read_recording(
     return recording
 
 
+def _check_text_columns(pieces: list[Piece], account: Table, options: Options) -> None:
+    """Of several files, one that has the column is enough."""
+    if absent := [name for name in listed(options.text_columns) if account.roles.get(name) != KEPT_AS_TEXT]:
+        known = dict.fromkeys([*account.roles, *pieces[0].frame.columns])
+        raise ValueError(f"there is no column {some(absent)} for text_columns=; it has {some(known, 40)}")
+
+
 def _read_piece(source: str, table: Table, options: Options) -> Piece:
     table.require(listed(options.skip_columns), "skip_columns")
     table.set_aside(listed(options.skip_columns), "skipped")
     if table.cells.empty:
         raise ValueError("it has a header but no rows" if len(table.cells.columns) else "it has no columns to read")
 
-    turbine = _keep_named_turbine(table, options)
-    clock = find_time(table, options)
-    tag = series.tag_column(table, options)
-    if clock is not None:
-        turbine, tag = _separate_series(table, clock, turbine, tag, options)
+    turbine = series.keep_turbine_columns(table, options)
+    with table.hiding(listed(options.text_columns)):
+        turbine = turbine or _keep_named_turbine(table, options)
+        clock = find_time(table, options)
+        tag = series.tag_column(table, options)
+        if clock is not None:
+            turbine, tag = _separate_series(table, clock, turbine, tag, options)
     if options.turbine is not None and not turbine:
         raise ValueError(
             f"turbine={options.turbine!r} was given, but no column tells turbines apart; give turbine_column="
@@ -149,7 +165,7 @@ def _read_piece(source: str, table: Table, options: Options) -> Piece:
         table.set_aside(clock.names, "time")
         channels = _some_channels(table, options, in_seconds=clock.values.dtype.kind == "f")
         recording = order.in_time_order(channels, clock, table, options)
-    if not recording.notna().any(axis=None):
+    if not has_numbers(recording):
         raise ValueError("no row has both a time and a number; for a log of alarms or failures, use read_events")
     return Piece(source, recording, table, turbine)
 
@@ -157,13 +173,11 @@ def _read_piece(source: str, table: Table, options: Options) -> Piece:
 def _keep_named_turbine(table: Table, options: Options) -> str:
     """Returns the turbine's label, or "" if no names show one."""
     name = series.named_turbine_column(table, options)
-    if name is None and options.turbine is not None:
-        if label := series.keep_turbine_columns(table, options.turbine):
-            return label
-        name = series.column_holding(table, options.turbine) if options.turbine_column is None else None
+    if name is None and options.turbine is not None and options.turbine_column is None:
+        name = series.column_holding(table, options.turbine)
     if name is None:
         return ""
-    label = series.keep_turbine(table, name, options.turbine, doubt=OTHER_READINGS.format(name=name))
+    label = series.keep_turbine(table, name, options.turbine, doubt=NOT_TURBINES.format(name=name))
     table.set_aside([name], "turbine")
     if table.cells.empty:
         raise ValueError(f"it has no columns but {name!r}")
@@ -191,7 +205,7 @@ def _separate_series(
             f"the rows of turbine {turbine} are several series, by {name!r}: give tag_column={name!r} if those are "
             f"channels, or skip_columns={name!r} if they are not series"
         )
-    turbine = series.keep_turbine(table, name, options.turbine, doubt=OTHER_READINGS.format(name=name))
+    turbine = series.keep_turbine(table, name, options.turbine, doubt=NOT_TURBINES.format(name=name))
     table.set_aside([name], "turbine")
     return turbine, tag
 
@@ -214,6 +228,6 @@ def _check_one_series(table: Table, clock: TimeColumn, options: Options) -> None
 
 def _some_channels(table: Table, options: Options, *, in_seconds: bool) -> pd.DataFrame:
     channels = read_channels(table.cells, table, options, in_seconds=in_seconds)
-    if not channels.notna().any(axis=None):
+    if not has_numbers(channels):
         raise ValueError("no column holds numbers; for a log of alarms or failures, use read_events")
     return channels

@@ -5,8 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 from wtfd_lib.files import names, order, series
-from wtfd_lib.files.channels import read_channels
-from wtfd_lib.files.options import Options
+from wtfd_lib.files.cells import labels_of
+from wtfd_lib.files.channels import KEPT_AS_TEXT, as_text, how_to_keep, read_channels
+from wtfd_lib.files.options import Options, listed
 from wtfd_lib.files.table import Table, check_size, some
 from wtfd_lib.files.time_columns import quiet_numbers
 from wtfd_lib.files.time_reading import TimeColumn, read_time
@@ -16,7 +17,7 @@ def from_long_table(table: Table, clock: TimeColumn | None, tag: str, options: O
     """A channel for each tag, or one for each tag and column if several hold values."""
     if clock is None:
         raise ValueError(f"it is a long table of the tags in {tag!r}, with no time: give time=, or tag_column=False")
-    tags = series.labels_of(table.cells[tag])
+    tags = labels_of(table.cells[tag])
     table.set_aside(clock.names, "time")
     table.set_aside([tag], "tag")
     if tags.isna().any():
@@ -24,12 +25,17 @@ def from_long_table(table: Table, clock: TimeColumn | None, tag: str, options: O
             f"{tags.isna().sum()} rows have no tag, and were left out; the first is {table.place(tags.isna().idxmax())}"
         )
         table.count_out(tags.isna().sum(), "no tag")
-    value = series.value_column(table, options)
-    values = [value] if value else [name for name in table.cells if quiet_numbers(table, name).notna().any()]
-    units = [name for name in table.cells if names.UNIT_COLUMN.fullmatch(names.words(name)) and name not in values][:1]
-    if others := [name for name in table.cells if name not in values + units]:
-        table.note(f"left out, as they are neither the tag nor the value: {some(others)}")
+    texts = [name for name in table.cells if name in listed(options.text_columns)]
+    with table.hiding(texts):
+        value = series.value_column(table, options)
+        values = [value] if value else [name for name in table.cells if quiet_numbers(table, name).notna().any()]
+        rest = [name for name in table.cells if name not in values]
+    units = [name for name in rest if names.UNIT_COLUMN.fullmatch(names.words(name))][:1]
+    if others := [name for name in rest if name not in units]:
+        hint = how_to_keep(table.cells, others)
+        table.note(f"left out, as they are neither the tag nor the value: {some(others)}{hint}")
     table.roles |= dict.fromkeys(values, "value") | dict.fromkeys(units, "unit") | dict.fromkeys(others, "other")
+    table.roles |= dict.fromkeys(texts, KEPT_AS_TEXT)
     table.note(f"it is a long table: each of the {tags.nunique()} tags in {tag!r} became a channel")
     check_size(8 * tags.nunique() * len(values) * clock.values.nunique(), options)
 
@@ -43,6 +49,8 @@ def from_long_table(table: Table, clock: TimeColumn | None, tag: str, options: O
             table.units |= dict.fromkeys(channel_names, str(written[0])) if len(written) else {}
         cells = rows[values].set_axis(channel_names, axis=1)
         channels = read_channels(cells, table, options, in_seconds=clock.values.dtype.kind == "f")
+        for name in texts:
+            channels[f"{label} {name}"] = as_text(rows[name], options)
         parts.append(order.in_time_order(channels, clock, table, options))
     return _side_by_side(parts, table, options)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wtfd_lib.files import names
+from wtfd_lib.files.cells import labels_of
 from wtfd_lib.files.options import Options
 from wtfd_lib.files.table import Table, some
 from wtfd_lib.files.time_columns import quiet_numbers
@@ -15,14 +16,6 @@ MOST_TURBINES = 1000
 SAMPLE_ROWS = 2000  # enough to compare levels
 SAMPLE_COLUMNS = 12  # a long table has fewer
 USUAL = 0.8  # the share of steps or rows from which a pattern counts as the rule
-
-
-def labels_of(column: pd.Series) -> pd.Series:
-    """As text, so that turbine 7 is "7" whether it is stored as 7, 7.0 or " 7"."""
-    codes, distinct = pd.factorize(column)
-    labels = [f"{label:.15g}" if isinstance(label, float) else str(label).strip() for label in distinct]
-    label_codes, categories = pd.factorize(np.array(labels, dtype=object))
-    return pd.Series(pd.Categorical.from_codes(np.append(label_codes, -1)[codes], categories), column.index)
 
 
 def _distinct(column: pd.Series) -> list[str]:
@@ -119,15 +112,18 @@ def keep_turbine(table: Table, name: str, turbine: object, *, doubt: str = "") -
     return label
 
 
-def keep_turbine_columns(table: Table, turbine: object) -> str | None:
-    """The same for a file with turbines side by side, under a header of two lines. Their names lose the turbine's."""
-    label = _match(turbine, list(table.groups.values()))
-    if label is not None:
-        table.set_aside([name for name, group in table.groups.items() if group != label], "other turbines")
-        shorter = {name: name.removeprefix(f"{label} ") for name in table.groups if name in table.cells.columns}
-        shorter = {name: short for name, short in shorter.items() if short not in table.cells.columns}
-        table.cells = table.cells.rename(columns=shorter)
-        table.units = {shorter.get(name, name): unit for name, unit in table.units.items()}
+def keep_turbine_columns(table: Table, options: Options) -> str:
+    """The same for turbines side by side, under a header of two lines. Returns "" if the chosen one is not there."""
+    if options.turbine is None or options.turbine_column:
+        return ""
+    label = _match(options.turbine, list(table.groups.values()))
+    if label is None:
+        return ""
+    table.set_aside([name for name, group in table.groups.items() if group != label], "other turbines")
+    shorter = {name: name.removeprefix(f"{label} ") for name in table.groups if name in table.cells.columns}
+    shorter = {name: short for name, short in shorter.items() if short not in table.cells.columns}
+    table.cells = table.cells.rename(columns=shorter)
+    table.units = {shorter.get(name, name): unit for name, unit in table.units.items()}
     return label
 
 

@@ -1,7 +1,8 @@
 """What every format is read into, with the account of what became of its columns and rows."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
@@ -37,6 +38,18 @@ class Table:
         if names:
             self.roles |= dict.fromkeys(names, role)
             self.cells = self.cells.drop(columns=names)
+
+    @contextmanager
+    def hiding(self, names: list[str]) -> Iterator[None]:
+        """Takes these columns out for a while, so that no search gives them a role. Rows may leave meanwhile."""
+        whole = self.cells
+        hidden = [name for name in whole.columns if name in names]
+        if hidden:
+            self.cells = whole.drop(columns=hidden)
+        yield
+        if hidden:
+            remaining = [name for name in whole.columns if name in hidden or name in self.cells.columns]
+            self.cells = whole.loc[self.cells.index, remaining]
 
     def count_out(self, count: int, reason: str) -> None:
         self.rows["read"] -= int(count)

@@ -184,6 +184,7 @@ def own_time_blocks(table: Table, clock: TimeColumn, options: Options) -> dict[s
         times = [name for name in kinds if (kinds[name] == "clock") == (kinds[first] == "clock")]
     else:
         times = [name for name in columns if name == first or _is_time_by_name_alone(name, columns)]
+    times = [name for name in times if name not in listed(options.text_columns)]
     places = [columns.index(name) for name in times]
     blocks = {columns[start]: columns[start + 1 : end] for start, end in zip(places, [*places[1:], None], strict=True)}
     if options.own_times:
