@@ -11,6 +11,7 @@ _HOMES = {
     "output_folder": "files.bundled",
     "published": "files.bundled",
     "write_csv": "files.csv_out",
+    "dataset_folder": "files.datasets",
     "read_events": "files.events",
     "floating_signals": "files.fast",
     "RecordingWarning": "files.formats",
@@ -75,6 +76,7 @@ if TYPE_CHECKING:  # the same names again, for editors and type checkers
     from wtfd_lib.contest.protocol import benchmark
     from wtfd_lib.files.bundled import example_recording, output_folder, published
     from wtfd_lib.files.csv_out import write_csv
+    from wtfd_lib.files.datasets import dataset_folder
     from wtfd_lib.files.events import read_events
     from wtfd_lib.files.fast import floating_signals
     from wtfd_lib.files.formats import RecordingWarning
