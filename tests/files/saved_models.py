@@ -39,6 +39,7 @@ def fitted_examples():
             wtfd.DPCADRMonitor(2).fit(healthy[FEW]),
             wtfd.FisherClassifier(1).fit(healthy[FEW], np.where(healthy.index < 300, "early", "late")),
             wtfd.MPCA(2).fit(tensors(healthy)),
+            wtfd.NormalBehaviourMonitor(["pitch_ref", "generator_speed"], ["power"]).fit([healthy, turbine(2)]),
             wtfd.ObserverBank(wtfd.scenarios.liu("A"), 6).fit(healthy, excited=excited),
             wtfd.PCAMonitor(2, lags=1, adaptive=wtfd.EWMALimit()).fit(healthy[FEW]),
             wtfd.SpectralKNN(window=50, overlap=5, fft_length=64).fit({"healthy": healthy, "f10": lost.loc[300:]}),

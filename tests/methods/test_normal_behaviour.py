@@ -88,7 +88,7 @@ def test_the_regression_is_scikit_learns_ridge_on_each_targets_own_rows():
 
 def test_the_shift_is_a_fading_average_less_a_slower_one_of_that():
     residuals = pd.Series(np.r_[0, np.random.default_rng(0).normal(0.5, 1, 300)])
-    wide = evidence.Limits(*np.full((4, 1), 100.0))
+    wide = evidence.TargetLimits(*np.full((4, 1), 100.0))
     shifts = evidence.Watch(wide, evidence.Spans(10, 50), "above").weigh(residuals.to_numpy()[:, None], np.ones(301))[0]
     smoothed = residuals.ewm(alpha=1 / 10, adjust=False).mean()
     assert shifts[:, 0] == pytest.approx(smoothed - smoothed.ewm(alpha=1 / 50, adjust=False).mean())

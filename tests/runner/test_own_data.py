@@ -4,6 +4,7 @@ import inspect
 import shutil
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -72,6 +73,28 @@ def test_the_readers_options_and_a_log_of_durations(own):
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
     assert all(text in str(outputs) for text in ("2001 rows", "furlongs", "2 of 2 events have judged rows, and 2 of"))
     assert (own.results / "mall_episodes.csv").exists()
+
+
+def test_the_report_of_a_scada_export_leads_with_the_hot_channel(own):
+    random = np.random.default_rng(0)
+    time = pd.date_range("2021-04-01", periods=3000, freq="10min", name="time")
+    power = 1000 + 800 * np.sin(np.arange(3000) / 40)
+    signals = pd.DataFrame({"power": power, "oil (°C)": 40 + power / 50 + random.normal(0, 0.3, 3000)}, time)
+    signals["state"] = "Run"
+    signals.iloc[100:130, 1] = 6553.5
+    signals.iloc[2000:2100, 1:] = [95.0, "Service"]
+    signals.iloc[2592:, 1] += 6
+    signals.round(2).to_csv(own.folder / "scada.csv")
+    settings = {"recording": "scada.csv", "method": "normal_behaviour", "inputs": "power"}
+    settings |= {"keep_rows": "state == Run", "text_columns": "state"}
+    assert own.run("08", *(word for pair in settings.items() for word in ("-p", *pair)))[0] == 0
+    cells = nbformat.read(own.results / "08_your_own_data.ipynb", 4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    _, table, figure = outputs[:3]
+    (spell,) = table.data["text/plain"].splitlines()[2:]
+    assert all(text in spell for text in ("oil", "2021-04-19", "the end", "6 °C above expected"))
+    assert "image/png" in figure.data
+    assert "leaves out 100 rows" in str(outputs) and "the error code 6553.5: 30 values" in str(outputs)
 
 
 def test_episodes_that_are_open_in_excel_get_a_new_file_beside_them(own):

@@ -13,6 +13,9 @@ from wtfd_lib.checks import is_integer
 from wtfd_lib.methods.auto import evidence, history, relations
 from wtfd_lib.methods.ewma import EWMALimit
 from wtfd_lib.methods.monitor import Monitor
+from wtfd_lib.methods.normal_behaviour import Basis, Spans, StandIns, TargetLimits
+from wtfd_lib.methods.normal_behaviour.conditions import input_of_feature
+from wtfd_lib.methods.normal_behaviour.evidence import SIDES
 from wtfd_lib.methods.observer_bank import approximator, isolation, observer
 from wtfd_lib.methods.subspace import SubspaceModel
 from wtfd_lib.methods.tilt_naming import NamingRule
@@ -315,6 +318,33 @@ def _tilt(fields: Fields) -> None:
         rule.number("lost_share")
 
 
+def _normal_behaviour(fields: Fields) -> None:
+    inputs = fields.names("inputs_")
+    targets = fields.names("targets_")
+    fields.require("channels_", fields.names("channels_") == inputs + targets, "the inputs and then the targets")
+    fields.names("constant_channels_", least=0)
+    fields.require("side", isinstance(fields.get("side"), str) and fields.get("side") in SIDES, " or ".join(SIDES))
+    fields.step()
+    fields.number("rows_per_day_", above=0)
+    fields.array("crossing_jumps_", len(targets))
+    for name in Spans._fields:
+        fields.record("spans_", Spans).number(name, above=0)
+    for name in TargetLimits._fields:
+        fields.record("limits_", TargetLimits).array(name, len(targets))
+
+    features = len(input_of_feature(fields.array("is_direction_", len(inputs), kinds="b")))
+    basis = fields.record("basis_", Basis)
+    for name in ("mean", "scale", "lowest", "highest"):
+        basis.array(name, features)
+    bumps = len(basis.array("centres", None, features))
+    basis.array("mixing", bumps, bumps)
+    fields.array("weights_", 1 + features + bumps, len(targets))
+
+    stand_ins = fields.record("stand_ins_", StandIns)
+    stand_ins.array("weights", features, features)
+    stand_ins.array("serves", len(inputs), len(targets), kinds="b")
+
+
 CHECKS: dict[str, Callable[[Fields], None]] = {
     "AutoMonitor": _auto,
     "ByZone": _by_zone,
@@ -322,6 +352,7 @@ CHECKS: dict[str, Callable[[Fields], None]] = {
     "DPCADRMonitor": _dpca_dr,
     "FisherClassifier": _fisher,
     "MPCA": _mpca,
+    "NormalBehaviourMonitor": _normal_behaviour,
     "ObserverBank": _observer_bank,
     "PCAMonitor": _pca,
     "SpectralKNN": _spectral_knn,

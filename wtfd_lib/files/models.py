@@ -29,6 +29,7 @@ from wtfd_lib.methods.dpca_dr import DPCADRMonitor
 from wtfd_lib.methods.ewma import EWMALimit
 from wtfd_lib.methods.fisher import FisherClassifier
 from wtfd_lib.methods.mpca import MPCA
+from wtfd_lib.methods.normal_behaviour import Basis, NormalBehaviourMonitor, Spans, StandIns, TargetLimits
 from wtfd_lib.methods.observer_bank import ObserverBank, approximator, isolation, observer
 from wtfd_lib.methods.pca import PCAMonitor
 from wtfd_lib.methods.spectral_knn import SpectralKNN
@@ -46,6 +47,7 @@ ESTIMATORS = (
     DPCADRMonitor,
     FisherClassifier,
     MPCA,
+    NormalBehaviourMonitor,
     ObserverBank,
     PCAMonitor,
     SpectralKNN,
@@ -64,6 +66,10 @@ RECORDS = (
     approximator.Network,
     isolation.Hypotheses,
     NamingRule,
+    Basis,
+    Spans,
+    StandIns,
+    TargetLimits,
 )
 CLASSES: dict[str, Any] = {kind.__name__: kind for kind in (*ESTIMATORS, *RECORDS)}
 

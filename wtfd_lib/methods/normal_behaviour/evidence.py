@@ -19,7 +19,7 @@ LOWEST_BASELINE = -2.0  # in spreads. Without it, a part that ran cool for a whi
 SIDES = ("above", "below", "both")
 
 
-class Limits(NamedTuple):
+class TargetLimits(NamedTuple):
     """Each is in the target's own unit: one number for a target, or an array over all of them."""
 
     row_spread: np.ndarray  # of single residuals
@@ -45,7 +45,7 @@ class Evidence(NamedTuple):
 class Watch:
     """Follows each target's smoothed residual and its baseline, alike in any chunking."""
 
-    def __init__(self, limits: Limits, spans: Spans, side: str) -> None:
+    def __init__(self, limits: TargetLimits, spans: Spans, side: str) -> None:
         self._limits = limits
         self._spans = spans
         self._sign = -1.0 if side == "below" else 1.0
@@ -60,18 +60,18 @@ class Watch:
         return Evidence(*_weigh(signed, trust, *self._limits, *self._spans, self._both_sides, *state))
 
 
-def fit_limits(unseen_residuals: np.ndarray, spans: Spans, chance: float) -> Limits:
+def fit_limits(unseen_residuals: np.ndarray, spans: Spans, chance: float) -> TargetLimits:
     """One target's limits, from healthy residuals. `chance` is the share of rows in which it may alarm."""
     residuals = unseen_residuals[~np.isnan(unseen_residuals)]
     row_spread = np.array([max(residuals.std(), 1e-12)])
-    unlimited = Limits(row_spread, *np.full((3, 1), np.inf))
+    unlimited = TargetLimits(row_spread, *np.full((3, 1), np.inf))
     shifts = Watch(unlimited, spans, "both").weigh(residuals[:, None], np.ones(len(residuals))).shifts
     spread = (np.sqrt(np.mean(shifts**2)) + TYPICAL_WANDER * row_spread) / 2
 
     independent_averages = max(len(residuals) / (SPANS_PER_AVERAGE * spans.smoothing), FEWEST_AVERAGES)
     spreads_allowed = stats.t.isf(chance, min(independent_averages, TAIL_FREEDOM))
     largest_residual = np.maximum(spreads_allowed * row_spread, np.quantile(np.abs(residuals), 1 - chance))
-    return Limits(row_spread, spread, spreads_allowed * spread, SUDDEN_MARGIN * largest_residual)
+    return TargetLimits(row_spread, spread, spreads_allowed * spread, SUDDEN_MARGIN * largest_residual)
 
 
 @njit(cache=True)

@@ -234,8 +234,8 @@ class NormalBehaviourMonitor(Monitor):
         -------
         DataFrame
             A row for each spell of one target's alarms, in order of time: `channel`, the `start` and `end` of its
-            alarms, the number of `alarms`, and `deviation`, the mean residual of the alarmed rows in the channel's own
-            unit. A day of judged rows without an alarm ends a spell.
+            alarms, the number of `alarms`, and `deviation`, the median residual of the alarmed rows, in the channel's
+            own unit. A day of judged rows without an alarm ends a spell.
         """
         scores = self._gather(signals, "scores")
         residuals = self._gather(signals, "residuals")
@@ -245,7 +245,7 @@ class NormalBehaviourMonitor(Monitor):
             alarmed = np.flatnonzero(scores[name].to_numpy()[judged_rows] > 1)
             breaks = np.flatnonzero(np.diff(alarmed) > self.rows_per_day_) + 1
             for rows in np.split(judged_rows[alarmed], breaks) if len(alarmed) else []:
-                deviation = residuals[name].iloc[rows].mean()
+                deviation = residuals[name].iloc[rows].median()
                 spells.append((name, scores.index[rows[0]], scores.index[rows[-1]], len(rows), deviation))
         table = pd.DataFrame(spells, columns=["channel", "start", "end", "alarms", "deviation"])
         table = table.astype(
@@ -277,7 +277,9 @@ class NormalBehaviourMonitor(Monitor):
             features.append(conditions.features(inputs, Clock(self.step_).elapsed(frame.index)))
         return np.concatenate(features)
 
-    def _fit_targets(self, columns: np.ndarray, measured: Iterator[np.ndarray]) -> tuple[np.ndarray, evidence.Limits]:
+    def _fit_targets(
+        self, columns: np.ndarray, measured: Iterator[np.ndarray]
+    ) -> tuple[np.ndarray, evidence.TargetLimits]:
         """The weights, [column, target], and the limits."""
         # The rate is shared among the targets, and between the two sides if both are watched.
         tests = len(self.targets_) * (2 if self.side == "both" else 1)
@@ -286,7 +288,7 @@ class NormalBehaviourMonitor(Monitor):
         for fitted in regression.fit_targets(columns, measured):
             weights.append(fitted.weights)
             limits.append(evidence.fit_limits(fitted.unseen_residuals, self.spans_, self.false_alarm_rate / tests))
-        return np.column_stack(weights), evidence.Limits(*map(np.concatenate, zip(*limits, strict=True)))
+        return np.column_stack(weights), evidence.TargetLimits(*map(np.concatenate, zip(*limits, strict=True)))
 
     def _gather(self, signals: Signals, field: str) -> pd.DataFrame:
         """One field of the stream's judgement, for all the rows."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wtfd_lib.methods.normal_behaviour.evidence import Limits
+from wtfd_lib.methods.normal_behaviour.evidence import TargetLimits
 from wtfd_lib.methods.normal_behaviour.regression import PENALTY, Basis
 
 # Of a target's own error. An independent error of half the size adds only 12 % to the whole.
@@ -39,7 +39,7 @@ def fit_stand_ins(
     input_of_feature: np.ndarray,
     basis: Basis,
     weights: np.ndarray,
-    limits: Limits,
+    limits: TargetLimits,
     span: float,
 ) -> StandIns:
     """Try each stand-in on the training rows. `weights` are the targets', and `span` is that of the smoothing."""
