@@ -1,3 +1,4 @@
+from itertools import pairwise
 from pathlib import Path
 
 import matplotlib
@@ -49,18 +50,48 @@ def floating():
 
 
 @pytest.fixture(scope="session")
-def check_streaming():
-    """Asserts that a fitted monitor gives its batch chart in any chunking, with holes in the data, and is causal."""
+def streamed():
+    """Gives the chart of a monitor's stream that is fed random pieces, some of them empty and some of one row.
+
+    A share `pushed` of the pieces go in as arrays, and the others as DataFrames. The index must be in seconds.
+    """
+
+    def chart(monitor, signals, pushed, seed=0):
+        random = np.random.default_rng(seed)
+        intervals = np.diff(signals.index)
+        gaps = set(1 + np.flatnonzero(intervals > 1.5 * np.median(intervals)))
+        cuts = [0, 0, 1, 2, *random.integers(2, len(signals), 80), len(signals)]
+        if pushed:
+            cuts += gaps  # an array can tell only of a gap before its first row
+        stream = monitor.stream()
+        knows_time = True
+        pieces = []
+        for first, last in pairwise(sorted(cuts)):
+            rows = signals.iloc[first:last]
+            if random.random() < pushed or (first in gaps and not knows_time):
+                columns = stream.push(rows[stream.channels].to_numpy(), after_gap=first in gaps)
+                if len(rows):  # pandas cannot tell that an empty array was meant to hold text
+                    pieces.append(pd.DataFrame(columns, index=rows.index))
+                knows_time = False
+            else:
+                pieces.append(stream.update(rows))
+                knows_time = knows_time or len(rows) > 0
+        return pd.concat(pieces)
+
+    return chart
+
+
+@pytest.fixture(scope="session")
+def check_streaming(streamed):
+    """Asserts that a fitted monitor gives its batch chart by `update`, `push` or both, with holes in the data."""
 
     def check(monitor, signals):
         rough = signals.drop(signals.index[len(signals) // 10 : len(signals) // 10 + 3])
         rough.iloc[len(signals) // 7] = np.nan
         chart = monitor.monitor(rough)
         assert chart.select_dtypes(float).iloc[len(signals) // 10].isna().any()
-        cuts = [0, 0, 1, 2, *np.sort(np.random.default_rng(0).integers(2, len(rough), 80)), len(rough)]
-        stream = monitor.stream()
-        pieces = [stream.update(rough.iloc[first:last]) for first, last in zip(cuts, cuts[1:], strict=False)]
-        pd.testing.assert_frame_equal(pd.concat(pieces), chart, rtol=1e-8)
+        for pushed in (0, 0.5, 1) if hasattr(monitor.stream(), "push") else (0,):
+            pd.testing.assert_frame_equal(streamed(monitor, rough, pushed), chart, rtol=1e-8)
         with pytest.raises(ValueError, match="sampling step"):
             monitor.monitor(signals.iloc[::2])
         with pytest.raises(ValueError, match="missing channel"):

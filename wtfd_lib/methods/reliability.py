@@ -16,7 +16,16 @@ NOTHING_LEFT = 1e-9  # of the largest variance: rounding error
 
 
 class UnreliableFitWarning(UserWarning):
-    """The training data are too few or too plain for the model, so its results may be far off."""
+    """The training data are too few or too plain for the model, so its results may be far off.
+
+    It is given for:
+
+    - `PCAMonitor`, `CCAMonitor` or `DPCADRMonitor` on fewer rows than 20 plus 5 for each column (channels times lags);
+    - `FisherClassifier` on fewer than two samples for each feature;
+    - `SubspaceModel` or `ObserverBank` on an input too plain for the order, or on inputs that move together.
+
+    No warning does not mean that there are enough data.
+    """
 
 
 def warn_unreliable(message: str) -> None:
@@ -52,11 +61,13 @@ def check_excitation(lagged: np.ndarray, inputs: int, order: int) -> None:
                 f"poor excitation: input {number} varies in only {found} independent ways (a sine gives two), where "
                 f"order {order} needs {wanted}. The poles may be far off; add noise, random steps or more frequencies"
             )
-    if np.linalg.eigvalsh(lagged[:inputs, :inputs])[0] < CLIFF**2:
+    smallest_variance = np.linalg.eigvalsh(lagged[:inputs, :inputs])[0]  # of any mixture of the inputs
+    if smallest_variance < CLIFF**2:
         warn_unreliable("poor excitation: some inputs move together, so their effects cannot be told apart")
 
 
 def _directions(covariance: np.ndarray) -> int:
+    """The number of directions in which there is variance, before it falls off a cliff or to rounding error."""
     variances = np.linalg.eigvalsh(covariance)[::-1]
     for count in range(1, len(variances)):
         # The first direction is the signal's level, which in any slow signal dwarfs the rest.
