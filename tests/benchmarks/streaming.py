@@ -1,4 +1,4 @@
-"""What each monitor costs per sample of the floating turbine, as a share of its sampling step."""
+"""What each monitor costs per sample of the floating turbine, in a batch and in each way of streaming."""
 
 import warnings
 
@@ -6,7 +6,11 @@ from harness import best_time
 
 import wtfd_lib as wtfd
 
-TARGET = 0.01
+TARGET = 100e-6  # s for a pushed row: 1 % of a step of 10 ms
+PCA_TARGET = 20e-6  # s
+TIMINGS = 7  # the most that `best_time` makes
+MOST_CALLS = 300  # in one timing; enough that a monitor which works once in many rows pays its share
+HEADINGS = ["Monitor", "Step (s)", "Batch", "A DataFrame a second", "A DataFrame a row", "A pushed row", "Its target"]
 
 
 def monitors():
@@ -27,22 +31,40 @@ def monitors():
     yield "TiltMonitor", wtfd.TiltMonitor().fit(healthy.iloc[::20]), slow
 
 
-def seconds_per_row(monitor, signals, rows):
-    """Of a stream that has warmed up, and gets `rows` rows a call."""
-    stream, start = monitor.stream(), len(signals) // 5
+def seconds_per_row(monitor, signals, rows, *, pushed=False):
+    """Of a stream that has warmed up, and gets `rows` rows a call: as a DataFrame, or `pushed` as an array."""
+    stream = monitor.stream()
+    start = len(signals) // 5
     stream.update(signals.iloc[:start])
-    calls = min(100, (len(signals) - start) // (7 * rows))
-    pieces = iter([signals.iloc[start + n * rows : start + (n + 1) * rows] for n in range(7 * calls)])
-    return best_time(lambda: [stream.update(next(pieces)) for _ in range(calls)]) / (calls * rows)
+    if pushed:
+        take, table = stream.push, signals[stream.channels].to_numpy()
+    else:
+        take, table = stream.update, signals.iloc
+    calls = min(MOST_CALLS, (len(signals) - start) // (TIMINGS * rows))
+    pieces = iter([table[first : first + rows] for first in range(start, start + TIMINGS * calls * rows, rows)])
+    return best_time(lambda: [take(next(pieces)) for _ in range(calls)]) / (calls * rows)
+
+
+def table_row(name, monitor, signals):
+    step = signals.index[1] - signals.index[0]
+
+    def cell(seconds):
+        microseconds = float(f"{1e6 * seconds:.2g}")  # two digits, written with no exponent
+        return f"{microseconds:g} ({100 * seconds / step:.2g} %)"
+
+    batch = best_time(lambda: monitor.monitor(signals), 1) / len(signals)
+    cells = [name, f"{step:g}", cell(batch)]
+    cells += [cell(seconds_per_row(monitor, signals, rows)) for rows in (round(1 / step), 1)]
+    if not hasattr(monitor.stream(), "push"):
+        return [*cells, "", ""]
+    pushed = seconds_per_row(monitor, signals, 1, pushed=True)
+    target = PCA_TARGET if isinstance(monitor, wtfd.PCAMonitor) else TARGET
+    return [*cells, cell(pushed), f"≤ {1e6 * target:g}: {'met' if pushed <= target else 'MISSED'}"]
 
 
 def print_streaming():
-    print("| Monitor | Step (s) | Batch (µs a row) | A call a second | A call a row | Under 1 % |\n" + "|---" * 6 + "|")
+    print("Microseconds a row, and in brackets the share of the sampling step.\n")
+    print("| " + " | ".join(HEADINGS) + " |\n" + "|---" * len(HEADINGS) + "|")
     with warnings.catch_warnings(action="ignore", category=wtfd.ConstantChannelWarning):
         for name, monitor, signals in monitors():
-            step = signals.index[1] - signals.index[0]
-            batch = best_time(lambda m=monitor, x=signals: m.monitor(x), 1) / len(signals)
-            shares = [seconds_per_row(monitor, signals, rows) / step for rows in (round(1 / step), 1)]
-            met = ["NO", "in blocks", "yes"][sum(share <= TARGET for share in shares)]
-            cells = name, f"{step:g}", f"{1e6 * batch:.2g}", *(f"{100 * share:.2g} %" for share in shares), met
-            print("| " + " | ".join(cells) + " |", flush=True)
+            print("| " + " | ".join(table_row(name, monitor, signals)) + " |", flush=True)
