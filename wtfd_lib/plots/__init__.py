@@ -1,4 +1,7 @@
-"""The figures and their one style. Each takes data and an `ax`, and computes nothing."""
+"""The notebooks' figures and their one style. They draw the data that they are given, and compute nothing.
+
+Call `use_style` once, and end each figure with `show`. `COLOURS` gives the colour of each role, such as "faulty".
+"""
 
 from wtfd_lib.plots.anatomy import control_loop, floater_parts, turbine_parts
 from wtfd_lib.plots.captions import show

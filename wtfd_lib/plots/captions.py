@@ -21,10 +21,10 @@ def show(caption: str, *, alt: str) -> None:
 
     Examples
     --------
+    >>> import wtfd_lib as wtfd
     >>> import matplotlib.pyplot as plt
-    >>> from wtfd_lib import plots
     >>> lines = plt.plot([0, 1, 4, 9])
-    >>> plots.show("The squares of 0 to 3.", alt="A curve that rises ever faster.")
+    >>> wtfd.plots.show("The squares of 0 to 3.", alt="A curve that rises ever faster.")
     The squares of 0 to 3.
     """
     caption = one_paragraph("caption", caption)
@@ -37,7 +37,8 @@ def show(caption: str, *, alt: str) -> None:
         if figure.canvas.required_interactive_framework:  # a backend that only writes files has no window to open
             plt.show()
     else:
-        publish_figure(*kernel_shell().display_formatter.format(figure), caption=caption, alt=alt)
+        formats, metadata = kernel_shell().display_formatter.format(figure)
+        publish_figure(formats, metadata, caption=caption, alt=alt)
     plt.close(figure)
 
 

@@ -9,12 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from wtfd_lib.plants.faults import Fault
+from wtfd_lib.plots.labels import as_text
 from wtfd_lib.plots.signals import shade_faults, time_label, trace
-from wtfd_lib.plots.style import COLOURS, as_text
+from wtfd_lib.plots.style import COLOURS
 
 MOST_BARS = 400  # about two pixels each, across a notebook's figure
 STRIP_HEIGHT = 0.1  # of the axes: it fits in the margin that control_chart leaves above the statistic
 LOWEST_BAR = 0.1  # of the strip: about one pixel, so that a lone alarm still leaves a mark
+DEPTH_BELOW_LIMIT = 300  # the axis ends this many times below the limit, or values near zero would take most of it
 
 
 def control_chart(
@@ -29,21 +31,30 @@ def control_chart(
 
     Parameters
     ----------
-    chart
+    chart : DataFrame
         What a monitor's `monitor` returns.
-    statistic
+    statistic : str
         The column to draw. Its limit is the column of the same name with `_limit` added.
-    faults
+    faults : list of Fault
         Their times are shaded.
-    fixed_limit
+    fixed_limit : float, optional
         If the chart's limit is adaptive, give the fixed one to draw both.
-    ax
+    ax : Axes, optional
         The axes to draw on, by default the current ones.
 
     Returns
     -------
     Axes
         The axes. Everything on them is labelled, ready for a legend.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> import pandas as pd
+    >>> chart = pd.DataFrame({"Q": [1, 2, 9, 12], "Q_limit": 5}, index=[0.0, 1.0, 2.0, 3.0])
+    >>> ax = wtfd.plots.control_chart(chart, "Q")
+    >>> ax.get_legend_handles_labels()[1]
+    ['statistic', 'limit', 'alarms (full height: every row)']
     """
     ax = ax or plt.gca()
     values = chart[statistic]
@@ -58,8 +69,8 @@ def control_chart(
     alarm_strip(values > limit, ax=ax)
     ax.set(yscale="log", ylabel="$T^2$" if statistic == "T2" else statistic, xlabel=time_label(chart.index))
     ax.margins(x=0, y=0.15)
-    if limit.notna().any():  # values near zero would otherwise take most of a log axis
-        ax.set_ylim(bottom=max(ax.get_ylim()[0], limit.median() / 300))
+    if limit.notna().any():
+        ax.set_ylim(bottom=max(ax.get_ylim()[0], limit.median() / DEPTH_BELOW_LIMIT))
     return shade_faults(faults, ax=ax)
 
 
@@ -71,15 +82,24 @@ def alarm_strip(alarms: pd.Series, *, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    alarms
+    alarms : Series
         True or False for each row, indexed like the lines on the axes.
-    ax
+    ax : Axes, optional
         The axes to draw on, by default the current ones.
 
     Returns
     -------
     Axes
         The axes.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> import pandas as pd
+    >>> power = pd.Series([4.8, 4.8, 3.1, 3.0])
+    >>> ax = wtfd.plots.trace(power)
+    >>> wtfd.plots.alarm_strip(power < 4, ax=ax) is ax
+    True
     """
     ax = ax or plt.gca()
     bottom = 1 - STRIP_HEIGHT
@@ -104,7 +124,28 @@ def _alarm_shares(alarms: pd.Series) -> pd.Series:
 
 
 def contribution_bars(shares: pd.Series, *, ax: Axes | None = None) -> Axes:
-    """Channels' shares of a statistic, from 0 to 1, the first on top."""
+    """Draw a bar for each channel's share of a statistic, in per cent, with the first on top.
+
+    Parameters
+    ----------
+    shares : Series
+        Shares from 0 to 1, indexed by channel.
+    ax : Axes, optional
+        The axes to draw on, by default the current ones.
+
+    Returns
+    -------
+    Axes
+        The axes.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> import pandas as pd
+    >>> ax = wtfd.plots.contribution_bars(pd.Series({"power": 0.75, "pitch_1": 0.25}))
+    >>> [float(bar.get_width()) for bar in ax.patches]
+    [75.0, 25.0]
+    """
     ax = ax or plt.gca()
     ax.barh(range(len(shares)), 100 * shares.to_numpy(), color=COLOURS["signal"])
     ax.set_yticks(range(len(shares)), [as_text(name) for name in shares.index])

@@ -3,6 +3,7 @@
 import base64
 import io
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -33,10 +34,10 @@ def explore(draw: Callable[..., object], *, caption: str = "", alt: str = "", **
 
     Examples
     --------
-    >>> from wtfd_lib import plots
+    >>> import wtfd_lib as wtfd
     >>> def line(ax, slope):
     ...     ax.plot([0, 1], [0, slope])
-    >>> plots.explore(line, slope=[1, 2, 3], caption="A line.", alt="A line that rises from the origin.")
+    >>> wtfd.plots.explore(line, slope=[1, 2, 3], caption="A line.", alt="A line that rises from the origin.")
     Explorer for slope: run this cell in JupyterLab to use it.
     """
     import ipywidgets  # slow to import, and not needed outside notebooks
@@ -49,21 +50,14 @@ def explore(draw: Callable[..., object], *, caption: str = "", alt: str = "", **
         choices["alt"] = alt
         alt = ""
 
+    sliders = {name: _slider(name, values) for name, values in choices.items()}
     picture = ipywidgets.Image(format="png")
     message = ipywidgets.Label()
-    sliders = {
-        name: ipywidgets.SelectionSlider(
-            options=list(values), index=len(values) // 2, description=name, continuous_update=False
-        )
-        for name, values in choices.items()
-    }
 
     def redraw() -> Figure:
         figure = Figure()
         draw(figure.subplots(), **{name: slider.value for name, slider in sliders.items()})
-        png = io.BytesIO()
-        figure.savefig(png, format="png")
-        picture.value = png.getvalue()
+        picture.value = _png(figure)
         message.value = ""
         return figure
 
@@ -74,20 +68,51 @@ def explore(draw: Callable[..., object], *, caption: str = "", alt: str = "", **
             message.value = str(error)
 
     for slider in sliders.values():
-        slider.style.description_width = "9em"
-        slider.layout.width = "32em"
         slider.observe(on_change, "value")
 
-    still = redraw()
-    still_png = base64.b64encode(picture.value).decode("ascii")
+    figure = redraw()
     first_values = ", ".join(f"`{name} = {slider.value}`" for name, slider in sliders.items())
     alt = one_paragraph("alt", alt or f"A figure that changes with {', '.join(choices)}.")
     if caption:
         caption = f"{one_paragraph('caption', caption)} The sliders work in JupyterLab, and start at {first_values}."
+    still = _Still(figure, bytes(picture.value), caption, alt)
+    return _explorer([*sliders.values(), message, picture], list(choices), still)
+
+
+@dataclass(frozen=True)
+class _Still:
+    """What readers see where the sliders cannot run."""
+
+    figure: Figure
+    png: bytes
+    caption: str
+    alt: str
+
+
+def _slider(name: str, values: Sequence[Any]) -> Any:
+    import ipywidgets
+
+    slider = ipywidgets.SelectionSlider(
+        options=list(values), index=len(values) // 2, description=name, continuous_update=False
+    )
+    slider.style.description_width = "9em"
+    slider.layout.width = "32em"
+    return slider
+
+
+def _png(figure: Figure) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format="png")
+    return file.getvalue()
+
+
+def _explorer(widgets: list[Any], slider_names: list[str], still: _Still) -> Any:
+    """A column of the widgets, which is displayed in one output with the still picture."""
+    import ipywidgets
 
     class Explorer(ipywidgets.VBox):
         def __repr__(self) -> str:
-            return f"Explorer for {', '.join(choices)}: run this cell in JupyterLab to use it."
+            return f"Explorer for {', '.join(slider_names)}: run this cell in JupyterLab to use it."
 
         def _ipython_display_(self) -> None:
             shell = kernel_shell()
@@ -95,8 +120,8 @@ def explore(draw: Callable[..., object], *, caption: str = "", alt: str = "", **
                 print(self)
                 return
             # The kernel knows which vector formats a run has asked for.
-            formats, metadata = shell.display_formatter.format(still)
-            formats.setdefault("image/png", still_png)
-            publish_figure(formats | self._repr_mimebundle_(), metadata, caption=caption, alt=alt)
+            formats, metadata = shell.display_formatter.format(still.figure)
+            formats.setdefault("image/png", base64.b64encode(still.png).decode("ascii"))
+            publish_figure(formats | self._repr_mimebundle_(), metadata, caption=still.caption, alt=still.alt)
 
-    return Explorer([*sliders.values(), message, picture])
+    return Explorer(widgets)

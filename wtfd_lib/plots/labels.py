@@ -13,6 +13,12 @@ from matplotlib import font_manager, ft2font
 OTHER_SCRIPTS = "风風ギ풍ลहবகగአ"
 LINE_WIDTH = 15  # in average letters: what fits beside a panel of `traces`
 MOST_LINES = 4
+REGULAR_WEIGHT = 400  # of a font that is neither light nor bold
+
+# Rough widths in DejaVu Sans, in average letters
+WIDE_LETTERS = "WMmwЖШЩМЮжшщю%@…"
+WIDE = 1.7  # those, and the square letters of East Asia
+CAPITAL = 1.2  # other capitals, and letters outside ASCII
 
 
 @cache
@@ -20,7 +26,8 @@ def fonts_for_other_scripts() -> tuple[str, ...]:
     """Installed fonts on which matplotlib can fall back, one for each script that any of them has."""
     lacking = set(OTHER_SCRIPTS)
     chosen = []
-    upright = [font for font in font_manager.fontManager.ttflist if font.style == "normal" and font.weight == 400]
+    installed = font_manager.fontManager.ttflist
+    upright = [font for font in installed if font.style == "normal" and font.weight == REGULAR_WEIGHT]
     for font in sorted(upright, key=lambda font: ("Sans" not in font.name, font.name)):
         # The Last Resort font claims every letter, and draws a box for each.
         if lacking and not re.search(r"last ?resort", font.name, re.IGNORECASE):
@@ -68,18 +75,25 @@ def panel_labels(names: Iterable[Hashable], units: Mapping[str, str]) -> list[st
     wrapped = [_wrap(_drawable(name, number)) for number, name in enumerate(names, start=1)]
     shortened = [_shorten(lines) for lines in wrapped]
     labels = []
-    for number, (name, lines) in enumerate(zip(names, shortened, strict=True), start=1):
-        if lines != wrapped[number - 1] and shortened.count(lines) > 1:  # they differed in the part that was cut
+    for number, (name, whole, lines) in enumerate(zip(names, wrapped, shortened, strict=True), start=1):
+        if lines != whole and shortened.count(lines) > 1:  # two names differed only in the part that was cut
             lines = [*lines, f"channel {number}"]
-        unit = _plainer(units.get(name, ""))
-        is_in_name = re.search(rf"[(\[]{re.escape(unit)}[)\]]", _plainer(name))
-        if unit not in ("", "-") and not is_in_name and all(map(_can_draw, unit)):
-            lines = [*lines, *_wrap(f"({unit})")[:2]]
+        lines = [*lines, *_unit_lines(name, units.get(name, ""))]
         labels.append(as_text("\n".join(lines)))
     return labels
 
 
+def _unit_lines(name: str, unit: str) -> list[str]:
+    """The unit in brackets, on at most two lines. Nothing if it is blank, in the name already, or cannot be drawn."""
+    unit = _plainer(unit)
+    is_in_name = re.search(rf"[(\[]{re.escape(unit)}[)\]]", _plainer(name))
+    if unit in ("", "-") or is_in_name or not all(map(_can_draw, unit)):
+        return []
+    return _wrap(f"({unit})")[:2]
+
+
 def _drawable(name: str, number: int) -> str:
+    """The name, or "channel N" above whatever part of it can be drawn."""
     text = _plainer(name)
     runs = [("".join(run), drawable) for drawable, run in groupby(text, _can_draw)]
     if all(drawable for _, drawable in runs):
@@ -89,19 +103,21 @@ def _drawable(name: str, number: int) -> str:
 
 
 def _width(text: str) -> float:
-    def of(letter: str) -> float:
-        if unicodedata.east_asian_width(letter) in "WF" or letter in "WMmwЖШЩМЮжшщю%@…":
-            return 1.7
-        return 1.2 if letter.isupper() or not letter.isascii() else 1
+    return sum(map(_letter_width, text))
 
-    return sum(map(of, text))
+
+def _letter_width(letter: str) -> float:
+    if unicodedata.east_asian_width(letter) in ("W", "F") or letter in WIDE_LETTERS:
+        return WIDE
+    return CAPITAL if letter.isupper() or not letter.isascii() else 1
 
 
 def _wrap(text: str) -> list[str]:
     """Breaks after a space or a sign such as _, before a capital, or anywhere in a word that is too long."""
     lines = [""]
     for word in re.split(r"(?<=[\s_.:-])|(?<=[a-z])(?=[A-Z][a-z])", text):
-        for piece in [word] if _width(word.strip()) <= LINE_WIDTH else word:
+        pieces = [word] if _width(word.strip()) <= LINE_WIDTH else list(word)
+        for piece in pieces:
             if lines[-1].endswith("\n") or _width(lines[-1] + piece.rstrip()) > LINE_WIDTH:
                 lines.append("")
             lines[-1] += piece
@@ -110,4 +126,8 @@ def _wrap(text: str) -> list[str]:
 
 def _shorten(lines: list[str]) -> list[str]:
     """Keeps the start and, since that is where tags differ most, the end."""
-    return lines if len(lines) <= MOST_LINES else [lines[0], "…", *lines[2 - MOST_LINES :]]
+    if len(lines) <= MOST_LINES:
+        return lines
+    start = [lines[0], "…"]
+    room = MOST_LINES - len(start)
+    return [*start, *lines[-room:]]

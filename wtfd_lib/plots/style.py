@@ -19,6 +19,10 @@ COLOURS = {
     "fault": "#E69F00",
     "reference": "#CC79A7",
 }
+FURTHER_COLOURS = ["#56B4E9", "#000000", "#8B5A2B"]  # sky blue, black and brown, for figures with over six lines
+SEA = "#E3F1FA"
+GROUND = "#D9CDB8"
+LONGEST_NAME = 14  # letters that fit on one line beside a low panel
 
 UNITS = {  # by the start of the channel's name
     "wind_speed": "m/s",
@@ -33,9 +37,20 @@ UNITS = {  # by the start of the channel's name
 
 
 def use_style() -> None:
-    """Set the style of figures, and show tables whole, so that no changed row can hide from the tests."""
+    """Give all later figures the notebooks' style, and have pandas show tables of up to 200 rows whole.
+
+    A table that is cut short could hide a changed row from the tests.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> import matplotlib.pyplot as plt
+    >>> wtfd.plots.use_style()
+    >>> plt.figure().get_size_inches().tolist()
+    [9.0, 3.0]
+    """
     cycle = [COLOURS[role] for role in ("signal", "faulty", "adaptive", "reference", "fault", "healthy")]
-    sns.set_theme(context="paper", style="ticks", palette=[*cycle, "#56B4E9", "#000000", "#8B5A2B"], font="DejaVu Sans")
+    sns.set_theme(context="paper", style="ticks", palette=[*cycle, *FURTHER_COLOURS], font="DejaVu Sans")
     mpl.rcParams.update(
         {
             "figure.figsize": (9, 3),
@@ -57,14 +72,38 @@ def use_style() -> None:
 
 
 def simulated_unit(channel: Hashable) -> str | None:
-    return next((unit for names, unit in UNITS.items() if re.fullmatch(rf"({names})(_\d)*", str(channel))), None)
+    """The unit of a simulator's channel, whose name may end in numbers such as _1_2. None for any other name."""
+    for names, unit in UNITS.items():
+        if re.fullmatch(rf"({names})(_\d)*", str(channel)):
+            return unit
+    return None
 
 
 def axis_label(channel: Hashable) -> str:
-    """A simulated channel's name with its unit."""
+    """A channel's name for an axis, with its unit below it if the channel is one of the simulators'.
+
+    Parameters
+    ----------
+    channel : str
+        The channel's name.
+
+    Returns
+    -------
+    str
+        The label, on up to three lines.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> print(wtfd.plots.axis_label("wind_speed"))
+    wind_speed
+    (m/s)
+    """
     unit = simulated_unit(channel)
     name = as_text(channel)
-    if unit and len(name) > 14:  # too long to stand beside a low panel
+    if unit is None:
+        return name
+    if len(name) > LONGEST_NAME:
         head, _, tail = name.partition("_")
-        return f"{head}_\n{tail}\n({unit})"
-    return name + (f"\n({unit})" if unit else "")
+        name = f"{head}_\n{tail}"
+    return f"{name}\n({unit})"
