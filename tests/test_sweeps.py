@@ -1,4 +1,5 @@
 import os
+import signal
 import time
 import warnings
 
@@ -34,6 +35,25 @@ def cluster():
 
 def test_processes_give_the_results_of_one(monkeypatch):
     assert swept(monkeypatch, WTFD_JOBS="2").equals(swept(monkeypatch, WTFD_JOBS="1"))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot interrupt a single process")
+def test_an_interrupt_stops_busy_workers_by_itself_and_spares_idle_ones(monkeypatch, tmp_path):
+    def interrupted(item):
+        (tmp_path / str(item)).touch()
+        os.kill(os.getpid(), signal.SIGINT)
+        time.sleep(5)
+
+    monkeypatch.setenv("WTFD_JOBS", "2")
+    workers = set(wtfd.spread(lambda _: os.getpid(), range(4)))
+    assert os.getpid() not in workers
+    for worker in workers:
+        os.kill(worker, signal.SIGINT)
+    assert list(wtfd.spread(abs, [-1, -2])) == [1, 2]
+    with pytest.raises(KeyboardInterrupt):
+        list(wtfd.spread(interrupted, range(8)))
+    assert len(list(tmp_path.iterdir())) <= 2  # one for each worker
+    assert list(wtfd.spread(abs, [-1, -2])) == [1, 2]
 
 
 def test_a_cluster_gives_the_same_though_a_worker_is_lost(cluster, monkeypatch, tmp_path):

@@ -13,6 +13,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias, TypeVar
+from uuid import UUID, uuid4
 
 import pandas as pd
 from joblib import Parallel, delayed, parallel_config
@@ -27,14 +28,39 @@ Result = TypeVar("Result")
 Rows: TypeAlias = pd.DataFrame | Iterable[Mapping[str, Any] | pd.DataFrame]
 
 _inside_task = ContextVar("inside_task", default=False)
+_interrupted_batches: set[UUID] = set()  # in a worker: the calls of `spread` whose remaining tasks it must drop
 
 
 def spread(
     function: Callable[[Item], Result], items: Iterable[Item], *, label: str = "", log: bool = False
 ) -> Iterator[Result]:
-    """`function(item)` for each item, in order. Results travel back, so return what is needed, not whole runs.
+    """Call a function on each item, sharing the calls between this computer's cores or over a Dask cluster.
 
-    Progress is shown as by `with_progress`, which explains `label` and `log`.
+    The environment variable WTFD_JOBS sets the number of processes (by default one a core, and at most 4), and
+    WTFD_SCHEDULER a Dask scheduler's address. The results are the same either way. A `spread` inside another runs in
+    that one's worker.
+
+    Parameters
+    ----------
+    function : callable
+        Takes one item. Its result travels back from another process, so return what is needed, not whole runs.
+    items : iterable
+        The arguments, one for each call.
+    label : str
+        What the calls do, for the display of progress.
+    log : bool
+        Also report progress, in whole lines, when a script's output goes to a file.
+
+    Yields
+    ------
+    object
+        Each result, in the order of the items. A call's warnings are given again just before its result.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> list(wtfd.spread(lambda wind: wind**3, [2, 3]))
+    [8, 27]
     """
     items = list(items)
     if _inside_task.get():  # the cores are already shared out
@@ -52,9 +78,32 @@ def spread(
 
 
 def sweep(experiment: Callable[[int], Rows], seeds: Iterable[int]) -> pd.DataFrame:
-    """Spread `experiment(seed)`, and gather its rows in one table with a `seed` column.
+    """Run an experiment once for each seed, as `spread` does, and gather its rows in one table.
 
-    The experiment returns a DataFrame, or returns or yields several DataFrames or rows as dicts.
+    Parameters
+    ----------
+    experiment : callable
+        Takes a seed. It returns a DataFrame, or returns or yields several DataFrames, or rows as dicts.
+    seeds : iterable of int
+        At least one seed.
+
+    Returns
+    -------
+    DataFrame
+        Every row, in the order of the seeds, with `seed` as the first column. The tables' own indexes are dropped.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> def experiment(seed):
+    ...     for method in ("PCA", "CCA"):
+    ...         yield {"method": method, "alarms": 10 * seed}
+    >>> wtfd.sweep(experiment, seeds=[1, 2])
+       seed method  alarms
+    0     1    PCA      10
+    1     1    CCA      10
+    2     2    PCA      20
+    3     2    CCA      20
     """
     function = experiment.func if isinstance(experiment, partial) else experiment
     label = getattr(function, "__name__", "").replace("<lambda>", "") or "seeds"
@@ -71,13 +120,15 @@ class _Outcome:
 
 
 def _call(function: Callable[[Any], Any], item: Any) -> _Outcome:
+    """One call, with its warnings kept for the caller: a worker's own would be seen by nobody."""
     outside = _inside_task.set(True)
     try:
         with warnings.catch_warnings(record=True) as raised:
             result = function(item)
     finally:
         _inside_task.reset(outside)
-    return _Outcome(result, list(dict.fromkeys((str(warning.message), warning.category) for warning in raised)))
+    distinct = dict.fromkeys((str(warning.message), warning.category) for warning in raised)
+    return _Outcome(result, list(distinct))
 
 
 def _on_cores(task: Callable[[Any], _Outcome], items: list) -> Iterator[_Outcome]:
@@ -86,18 +137,28 @@ def _on_cores(task: Callable[[Any], _Outcome], items: list) -> Iterator[_Outcome
         return map(task, items)
     # Left alone, joblib would hand this process's own thread settings to every worker.
     with parallel_config("loky", inner_max_num_threads=blas_threads(share_of_cores(jobs))):
-        in_worker = partial(_without_interrupts, task, os.getpid())
+        in_worker = partial(_interruptible_while_busy, task, os.getpid(), uuid4())
         return Parallel(jobs, return_as="generator", max_nbytes=None)(map(delayed(in_worker), items))
 
 
-def _without_interrupts(task: Callable[[Any], _Outcome], parent: int, item: Any) -> _Outcome:
-    """Jupyter interrupts a kernel's workers whenever it shuts the kernel down, and one might print a traceback.
+def _interruptible_while_busy(task: Callable[[Any], _Outcome], parent: int, batch: UUID, item: Any) -> _Outcome:
+    """In a worker, an interrupt ends this task and those of the same `batch` that follow. An idle worker ignores it.
 
-    After a real Ctrl-C the parent stops its workers itself, so they need never hear of it.
+    Jupyter interrupts a kernel's workers whenever it shuts the kernel down, and an idle one would print a traceback.
+    A busy one must stop by itself, because the interrupt may find the parent in its own loop over the results.
     """
-    if os.getpid() != parent and threading.current_thread() is threading.main_thread():
+    if os.getpid() == parent or threading.current_thread() is not threading.main_thread():
+        return task(item)
+    if batch in _interrupted_batches:
+        raise KeyboardInterrupt
+    try:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        return task(item)
+    except KeyboardInterrupt:
+        _interrupted_batches.add(batch)
+        raise
+    finally:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-    return task(item)
 
 
 def _on_cluster(address: str, task: Callable[[Any], _Outcome], items: list) -> Iterator[_Outcome]:
@@ -121,8 +182,10 @@ def _within_cores(task: Callable[[Any], _Outcome], item: Any, cores: int) -> _Ou
 
 
 def _rows(experiment: Callable[[int], Rows], seed: int) -> list[dict[str, Any]]:
+    """One seed's results, in whatever form the experiment gives them, as rows."""
     found = experiment(seed)
     rows: list[Mapping[str, Any]] = []
-    for part in [found] if isinstance(found, pd.DataFrame) else found:
+    parts = [found] if isinstance(found, pd.DataFrame) else found
+    for part in parts:
         rows += part.to_dict("records") if isinstance(part, pd.DataFrame) else [part]
     return [{"seed": seed, **row} for row in rows]
