@@ -9,6 +9,7 @@ import psutil
 
 
 def is_number(value: Any) -> bool:
+    """Whether it is a finite real number. True and False, which Python counts as numbers, are not."""
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
@@ -25,6 +26,7 @@ def check_integer(name: str, value: Any, *, minimum: int = 0) -> int:
 def check_number(
     name: str, value: Any, *, above: float = -math.inf, minimum: float = -math.inf, below: float = math.inf
 ) -> float:
+    """The value as a float. It may equal `minimum`, but not `above` or `below`."""
     if not is_number(value) or not (above < value < below and value >= minimum):
         bounds = {"above": above, "of at least": minimum, "below": below}
         wanted = " and".join(f" {word} {bound:g}" for word, bound in bounds.items() if math.isfinite(bound))
@@ -45,6 +47,7 @@ def check_flag(name: str, value: Any) -> bool:
 
 
 def check_memory(what: str, needed_bytes: float) -> None:
+    """Refuse work that cannot fit, before the system ends the process for it."""
     free = psutil.virtual_memory().available
     if needed_bytes > free:
         raise ValueError(f"{what} would need {needed_bytes / 1e9:.1f} GB of memory, but {free / 1e9:.1f} GB are free")

@@ -15,6 +15,7 @@ from urllib.parse import urlsplit
 from wtfd_lib.checks import check_number
 from wtfd_lib.cores import share_of_cores
 
+CONNECT_WAIT = 5  # s; a scheduler that is there answers far sooner
 WORKER_WAIT = 30.0  # s; long enough for Dask to restart a worker that died
 POLL_EVERY = 0.05  # s between looks at the tasks, which cost nothing
 ASK_EVERY = 1.0  # s between questions to the scheduler about its workers
@@ -28,7 +29,7 @@ def connect(address: str) -> Any:
     except ImportError:
         raise ValueError('a scheduler needs Dask: install the extra with pip install ".[cluster]"') from None
     try:
-        client = Client(address, timeout=5, set_as_default=False)
+        client = Client(address, timeout=CONNECT_WAIT, set_as_default=False)
     except (OSError, ValueError, RuntimeError):
         raise ValueError(f"no Dask scheduler answers at {address}") from None
     try:
@@ -53,16 +54,14 @@ def as_finished(
 
     # Tasks carry their function, rather than share one scattered copy, so that losing a worker loses nothing.
     packed_task = cloudpickle.dumps(task)
-    slots, watch = _slots_by_host(client), _ClusterWatch(client)
+    slots = _slots_by_host(client)
+    watch = _ClusterWatch(client)
     waiting = enumerate(items)
     submitted: dict[int, Any] = {}  # futures, by their item's number
     while True:
         room = None if at_once is None else at_once - len(submitted)
         for number, item in islice(waiting, room):
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                packed_item = cloudpickle.dumps(item)
-                submitted[number] = client.submit(_unpack_and_call, packed_task, packed_item, slots, pure=False)
+            submitted[number] = _submit(client, packed_task, cloudpickle.dumps(item), slots)
         if not submitted:
             return
         ended = next((number for number, future in submitted.items() if future.done()), None)
@@ -72,7 +71,14 @@ def as_finished(
             yield ended, watch.fetch(submitted.pop(ended))
 
 
+def _submit(client: Any, packed_task: bytes, packed_item: bytes, slots: dict[str | None, int]) -> Any:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")  # Dask's advice, to scatter it, is declined on purpose
+        return client.submit(_unpack_and_call, packed_task, packed_item, slots, pure=False)
+
+
 def _worker_wait() -> float:
+    """Seconds to wait for a new worker once all are lost."""
     text = os.environ.get("WTFD_WORKER_WAIT") or WORKER_WAIT
     try:
         return check_number("WTFD_WORKER_WAIT", float(text), minimum=0)
@@ -91,6 +97,7 @@ class _ClusterWatch:
         self._empty_since: float | None = None
 
     def pause(self) -> None:
+        """Wait a moment, and raise a ConnectionError if the cluster is gone."""
         time.sleep(POLL_EVERY)
         now = time.monotonic()
         if now - self._last_asked < ASK_EVERY:
@@ -108,7 +115,6 @@ class _ClusterWatch:
 
     def fetch(self, future: Any) -> Any:
         """A finished task's result or exception. The worker that holds it may be lost while it is on its way."""
-
         if future.cancelled():
             raise self._scheduler_lost()
         if future.status == "error":
@@ -142,6 +148,7 @@ def _slots_by_host(client: Any) -> dict[str | None, int]:
 
 
 def _unpack_and_call(task: bytes, item: bytes, slots: dict[str | None, int]) -> Any:
+    """What a worker runs."""
     import cloudpickle
     from distributed import get_worker
 

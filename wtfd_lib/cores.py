@@ -13,6 +13,7 @@ MOST_JOBS = 4  # by default, because each process holds runs of its own in memor
 
 
 def own_cores() -> int:
+    """The cores that this process and its workers may use."""
     return _count("WTFD_CORES") or cpu_count()
 
 
@@ -21,20 +22,24 @@ def default_jobs() -> int:
 
 
 def worker_processes() -> int:
+    """How many processes to spread work over."""
     return _count("WTFD_JOBS") or default_jobs()
 
 
 def share_of_cores(sharers: int) -> int:
+    """The cores for each of `sharers` processes that run at once."""
     return max(own_cores() // sharers, 1)
 
 
 def blas_threads(cores: int) -> int:
     """As many as the cores, unless the user's environment asks for fewer."""
-    asked = [os.environ.get(name, "") for name in THREAD_SETTINGS]
-    return min([cores, *(int(text) for text in asked if text.isdecimal() and int(text) > 0)])
+    settings = [os.environ.get(name, "") for name in THREAD_SETTINGS]
+    asked = [int(text) for text in settings if text.isdecimal() and int(text) > 0]
+    return min([cores, *asked])
 
 
 def _count(variable: str) -> int | None:
+    """The number of cores that an environment variable gives, or None if it is not set."""
     text = os.environ.get(variable, "").strip()
     if not text:
         return None

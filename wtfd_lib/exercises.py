@@ -17,6 +17,7 @@ RIGHT = "Right."
 WRONG = "Not right yet."
 BLANK = "Not yet attempted."
 PAGE_WIDTH = 88  # columns, as for the notebooks' code
+SLIP_TOLERANCE = 0.05  # of the largest expected value; under a wider one, almost any number would pass for a slip
 
 # The answer over the right value, and the slip that usually gives that ratio.
 COMMON_SLIPS = {
@@ -50,9 +51,9 @@ class Check:
 
     Examples
     --------
-    >>> from wtfd_lib.exercises import Check
+    >>> import wtfd_lib as wtfd
     >>> for share in (..., 25, 0.75, 0.25):
-    ...     with Check() as check:
+    ...     with wtfd.exercises.Check() as check:
     ...         check.equal(share, 1 / 4, mistakes={"That is the share without an alarm.": 3 / 4})
     Not yet attempted. Replace each ... with your own code, and run that cell again.
     Not right yet. Your answer is 100 times too large. Is it in per cent, where a share from
@@ -80,21 +81,49 @@ class Check:
         return True
 
     def attempted(self, *answers: Any) -> None:
-        """Stop if an answer is `...` or holds one, or is a function with a `...` left in its code."""
+        """Stop if an answer is `...` or holds one, or is a function with a `...` left in its code.
+
+        Parameters
+        ----------
+        *answers
+            The student's values or functions.
+        """
         if any(_has_blank(answer) for answer in answers):
             raise _Verdict(_not_attempted())
 
     def call(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-        """Return what the student's function gives. It gets copies of arrays and tables, so it cannot spoil them."""
+        """Call the student's function. Stop if it still has a blank, or returns nothing.
+
+        Parameters
+        ----------
+        function : callable
+            The student's function.
+        *arguments, **options
+            Passed to it. It gets copies of arrays and tables, so it cannot spoil them.
+
+        Returns
+        -------
+        object
+            What the function gives.
+        """
         self.attempted(function)
         self.that(callable(function), f"A function is wanted, but your answer is {_described(function)}.")
-        result = function(*map(_copied, arguments), **{name: _copied(value) for name, value in options.items()})
+        copied_options = {name: _copied(value) for name, value in options.items()}
+        result = function(*map(_copied, arguments), **copied_options)
         self.that(result is not None, "Your function returns nothing. Does it end with `return`?")
         self.attempted(result)
         return result
 
     def that(self, condition: Any, problem: str) -> None:
-        """Stop and say `problem` unless the condition holds. An array of conditions must hold everywhere."""
+        """Stop unless a condition holds.
+
+        Parameters
+        ----------
+        condition : bool or array of bool
+            An array must be true everywhere.
+        problem : str
+            What to say if it does not hold.
+        """
         if not np.all(condition):
             raise _Verdict(f"{WRONG} {problem}")
 
@@ -130,8 +159,9 @@ class Check:
         if difference is None:
             return
         for message, wrong_value in (mistakes or {}).items():
-            self.that(_difference(answer, wrong_value, rtol, atol) is not None, message)
-        self.that(False, f"{name} {difference} {hint}")
+            if _difference(answer, wrong_value, rtol, atol) is None:
+                raise _Verdict(f"{WRONG} {message}")
+        raise _Verdict(f"{WRONG} {name} {difference} {hint}")
 
 
 def _not_attempted() -> str:
@@ -153,7 +183,8 @@ def _has_blank(answer: Any) -> bool:
 
 def _code_has_blank(function: Callable[..., Any]) -> bool:
     try:
-        nodes = list(ast.walk(ast.parse(textwrap.dedent(inspect.getsource(function)))))
+        source = textwrap.dedent(inspect.getsource(function))
+        nodes = list(ast.walk(ast.parse(source)))
     except (OSError, SyntaxError):  # no source to read; calling the function will tell
         return False
     # The dots in X[..., 0] are NumPy's, not a blank.
@@ -186,20 +217,13 @@ def _is_cell(filename: str) -> bool:
 def _difference(answer: Any, expected: Any, rtol: float, atol: float) -> str | None:
     """The end of a sentence that says how the answer differs, or None if it matches."""
     if isinstance(expected, bool | np.bool_):
-        if not isinstance(answer, bool | np.bool_):
-            return f"should be True or False, but is {_described(answer)}."
-        return None if answer == expected else "is not the right one."
+        return _flag_difference(answer, bool(expected))
     if isinstance(expected, str):
-        if not isinstance(answer, str):
-            return f"should be text in quotes, but is {_described(answer)}."
-        return None if _plain(answer) == _plain(expected) else f"is {str(answer)!r}, which is not the right one."
+        return _text_difference(answer, expected)
     if isinstance(expected, set | frozenset):
         return _set_difference(answer, expected)
     if isinstance(expected, list | tuple) and any(isinstance(item, str) for item in expected):
-        difference = _set_difference(answer, set(expected))
-        if difference is None and [_plain(item) for item in answer] != [_plain(item) for item in expected]:
-            return "has the right items, but not in the right order."
-        return difference
+        return _list_difference(answer, expected)
     if isinstance(expected, Mapping):
         expected = pd.Series(expected)
     if isinstance(answer, Mapping):
@@ -211,6 +235,25 @@ def _difference(answer: Any, expected: Any, rtol: float, atol: float) -> str | N
 
 def _plain(item: Any) -> Any:
     return item.strip().casefold() if isinstance(item, str) else item
+
+
+def _flag_difference(answer: Any, expected: bool) -> str | None:
+    if not isinstance(answer, bool | np.bool_):
+        return f"should be True or False, but is {_described(answer)}."
+    return None if answer == expected else "is not the right one."
+
+
+def _text_difference(answer: Any, expected: str) -> str | None:
+    if not isinstance(answer, str):
+        return f"should be text in quotes, but is {_described(answer)}."
+    return None if _plain(answer) == _plain(expected) else f"is {str(answer)!r}, which is not the right one."
+
+
+def _list_difference(answer: Any, expected: list | tuple) -> str | None:
+    difference = _set_difference(answer, set(expected))
+    if difference is None and [_plain(item) for item in answer] != [_plain(item) for item in expected]:
+        return "has the right items, but not in the right order."
+    return difference
 
 
 def _set_difference(answer: Any, expected: set | frozenset) -> str | None:
@@ -233,7 +276,9 @@ def _labelled_difference(answer: Any, expected: Any, rtol: float, atol: float) -
         if set(given) == set(wanted):
             answer = answer.reindex_like(expected)
         elif not isinstance(given, pd.RangeIndex):  # plain row numbers are matched by position
-            return f"should have the labels {', '.join(map(str, wanted[:3]))}{' and so on' if len(wanted) > 3 else ''}."
+            first_labels = ", ".join(map(str, wanted[:3]))
+            more = " and so on" if len(wanted) > 3 else ""
+            return f"should have the labels {first_labels}{more}."
     return _number_difference(answer, expected, rtol, atol)
 
 
@@ -247,15 +292,20 @@ def _number_difference(answer: Any, expected: Any, rtol: float, atol: float) -> 
         return None
     if (np.isnan(given) & ~matches).any():
         return "holds NaN where a number is wanted."
-    # Under a wide tolerance almost any number would pass for a slip, so a slip must fit within 5 %.
-    sizes = np.abs(np.nan_to_num(wanted))
-    tolerance = np.minimum(atol + rtol * sizes, 0.05 * sizes.max())
-    for ratio, slip in COMMON_SLIPS.items():
-        if np.isclose(given / ratio, wanted, rtol=0, atol=tolerance, equal_nan=True).all():
-            return slip
+    if slip := _common_slip(given, wanted, rtol, atol):
+        return slip
     if wanted.ndim == 0:
         return f"is {given:.4g}, which is too {'high' if given > wanted else 'low'}."
     return f"is wrong in {np.count_nonzero(~matches)} of its {matches.size} values."
+
+
+def _common_slip(given: np.ndarray, wanted: np.ndarray, rtol: float, atol: float) -> str | None:
+    sizes = np.abs(np.nan_to_num(wanted))
+    tolerance = np.minimum(atol + rtol * sizes, SLIP_TOLERANCE * sizes.max())
+    for ratio, slip in COMMON_SLIPS.items():
+        if np.isclose(given / ratio, wanted, rtol=0, atol=tolerance, equal_nan=True).all():
+            return slip
+    return None
 
 
 def _as_numbers(answer: Any) -> np.ndarray | None:

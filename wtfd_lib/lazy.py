@@ -17,7 +17,7 @@ def on_first_use(package: str, homes: Mapping[str, str] | None = None) -> Callab
             value = import_module(f"{package}.{name}")
         else:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        setattr(sys.modules[package], name, value)
+        setattr(sys.modules[package], name, value)  # so that Python finds it without asking again
         return value
 
     return load

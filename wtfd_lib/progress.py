@@ -22,15 +22,23 @@ def with_progress(
 ) -> Iterator[Item]:
     """Yield the items, and show how many are done in JupyterLab, in `wtfd run` or on a terminal.
 
+    Nothing is left in a saved notebook.
+
     Parameters
     ----------
     items : iterable
+        What to loop over.
     label : str
         What the loop does.
     total : int, optional
         The number of items, if they have no length.
     log : bool
         Also report, in whole lines, when a script's output goes to a file.
+
+    Yields
+    ------
+    object
+        Each item in turn.
 
     Examples
     --------
@@ -51,11 +59,13 @@ def with_progress(
 
 
 def _display(label: str, total: int | None, log: bool) -> AbstractContextManager[Show]:
+    """The way of showing progress that suits where this process runs."""
     started = monotonic()
 
     def line(done: int, bar: str = "") -> str:
-        layout = "{desc}: " if label else ""
-        layout += bar + "{n} of {total}, {remaining} left" if total else "{n} done"
+        heading = "{desc}: " if label else ""
+        count = bar + "{n} of {total}, {remaining} left" if total else "{n} done"
+        layout = heading + count  # tqdm fills in the names in braces
         return tqdm.format_meter(done, total, monotonic() - started, prefix=label, bar_format=layout)
 
     if runner_listens():

@@ -27,6 +27,7 @@ def kernel_shell() -> Any:
 
 
 def runner_listens() -> bool:
+    """Whether this is the kernel of a notebook that `wtfd run` is running."""
     return "WTFD_RUNNER" in os.environ and kernel_shell() is not None
 
 
@@ -37,6 +38,8 @@ def tell_runner(kind: str, **content: Any) -> None:
 
 def record(name: str, values: Any, unit: str = "") -> None:
     """Report numbers to `measurements.csv`, one row each. Call it in the notebook itself, not inside a sweep.
+
+    `wtfd run` writes that file. Anywhere else, such as in JupyterLab, the numbers are only checked.
 
     Parameters
     ----------
@@ -50,7 +53,8 @@ def record(name: str, values: Any, unit: str = "") -> None:
 
     Examples
     --------
-    >>> import pandas as pd, wtfd_lib as wtfd
+    >>> import wtfd_lib as wtfd
+    >>> import pandas as pd
     >>> trials = pd.DataFrame({"method": ["PCA", "PCA"], "seed": [0, 1], "rate": [0.8, 1.3]})
     >>> wtfd.record("false alarms", trials.set_index(["method", "seed"]).rate, "%")
     """
@@ -58,15 +62,25 @@ def record(name: str, values: Any, unit: str = "") -> None:
 
 
 def measurement_rows(name: str, values: Any, unit: str) -> list[dict[str, Any]]:
-    if isinstance(values, pd.DataFrame):
-        columns = ((_joined([name, *_labels(values.columns, label)]), column) for label, column in values.items())
-        return [row for title, column in columns for row in measurement_rows(title, column, unit)]
+    """The rows of `measurements.csv` for one call of `record`."""
+    if not isinstance(values, pd.DataFrame):
+        return _series_rows(name, _as_series(values), unit)
+    rows = []
+    for label, column in values.items():
+        title = _joined([name, *_labels(values.columns, label)])
+        rows += _series_rows(title, column, unit)
+    return rows
+
+
+def _as_series(values: Any) -> pd.Series:
     if isinstance(values, pd.Series):
-        series = values
-    elif np.ndim(values) == 0:
-        series = pd.Series([values], pd.Index([None], name="repeat"))
-    else:
-        series = pd.Series(list(values)).rename_axis("repeat")
+        return values
+    if np.ndim(values) == 0:
+        return pd.Series([values], pd.Index([None], name="repeat"))
+    return pd.Series(list(values)).rename_axis("repeat")
+
+
+def _series_rows(name: str, series: pd.Series, unit: str) -> list[dict[str, Any]]:
     try:
         numbers = series.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError):
@@ -83,9 +97,22 @@ def measurement_rows(name: str, values: Any, unit: str) -> list[dict[str, Any]]:
 def named_table(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """Return `table` unchanged, for the notebook to show. `wtfd run` also saves it as `tables/NOTEBOOK/name.csv`.
 
+    Parameters
+    ----------
+    name : str
+        The file's name, without its ending: up to 80 letters, digits, underscores and hyphens.
+    table : DataFrame
+        The table. In the file, several levels of column labels are joined into one.
+
+    Returns
+    -------
+    DataFrame
+        The same table.
+
     Examples
     --------
-    >>> import pandas as pd, wtfd_lib as wtfd
+    >>> import wtfd_lib as wtfd
+    >>> import pandas as pd
     >>> wtfd.named_table("delays", pd.DataFrame({"delay": [3]}, index=["f1"]))
         delay
     f1      3
@@ -101,6 +128,7 @@ def named_table(name: str, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _parts(index: pd.Index, key: Any) -> list[Hashable]:
+    """A key of the index, with one part for each level."""
     return list(key) if isinstance(index, pd.MultiIndex) else [key]
 
 
