@@ -45,8 +45,10 @@ class CCAMonitor(WindowMonitor):
 
     Attributes
     ----------
-    channels_, constant_channels_ : list
-        The channels that are watched, and those set aside.
+    channels_ : list
+        The channels that are watched.
+    constant_channels_ : list
+        Those that were set aside.
     correlations_ : ndarray
         The canonical correlations, from the largest down.
     mean_ : ndarray

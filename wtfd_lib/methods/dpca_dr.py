@@ -33,8 +33,10 @@ class DPCADRMonitor(WindowMonitor):
 
     Attributes
     ----------
-    channels_, constant_channels_ : list
-        The channels that are watched, and those set aside.
+    channels_ : list
+        The channels that are watched.
+    constant_channels_ : list
+        Those that were set aside.
     mean_ : ndarray
         The mean of each column of the window [x(k), x(k-1), ...].
     weights_ : ndarray

@@ -39,7 +39,7 @@ class Monitor(BaseEstimator, ABC):
         """Learn normal behaviour.
 
         Channels that are constant are set aside with a `ConstantChannelWarning`. Too few rows give a ValueError, and
-        barely enough an `UnreliableFitWarning`.
+        barely enough may give an `UnreliableFitWarning`.
 
         Parameters
         ----------
@@ -114,7 +114,7 @@ class WindowMonitor(Monitor):
     A subclass's `fit` calls `_read_training` and `_stretches`, and sets `history_` last, which marks it as fitted.
     """
 
-    history_: int
+    history_: int  #: The number of earlier rows that a row's statistics use.
 
     @abstractmethod
     def _statistics(self, lagged: np.ndarray) -> np.ndarray:

@@ -41,22 +41,30 @@ class PCAMonitor(WindowMonitor):
 
     Attributes
     ----------
-    channels_, constant_channels_ : list
-        The channels that are watched, and those set aside.
-    n_components_, lags_ : int
-        The numbers in use.
+    channels_ : list
+        The channels that are watched.
+    constant_channels_ : list
+        Those that were set aside.
+    n_components_ : int
+        The number of components that were kept.
+    lags_ : int
+        The number of lags in use.
     n_samples_ : int
         The number of training rows that were used.
-    mean_, scale_ : ndarray
-        The mean and standard deviation of each column of [x(k), x(k-1), ...], in its channel's unit.
+    mean_ : ndarray
+        The mean of each column of [x(k), x(k-1), ...], in its channel's unit.
+    scale_ : ndarray
+        The standard deviation of each of those columns.
     eigenvalues_ : ndarray
         All those of the correlation matrix, from the largest down (eq. 3).
     loadings_ : ndarray
         The kept eigenvectors, as columns (eq. 4).
     variance_share_ : float
         The share of the variance that they explain.
-    t2_limit_, q_limit_ : float
-        The fixed limits.
+    t2_limit_ : float
+        The fixed limit of T².
+    q_limit_ : float
+        The fixed limit of Q.
     q_limit_method_ : str
         The formula behind `q_limit_`: "Jackson-Mudholkar" (eq. 8), "moment-matched chi-squared" where that does not
         hold, or "rounding error" if no variance is left outside the components.
