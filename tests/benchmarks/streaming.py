@@ -26,6 +26,7 @@ def monitors():
     yield "DPCADRMonitor", wtfd.DPCADRMonitor(0.99).fit(twelve), signals
     yield "CCAMonitor", wtfd.CCAMonitor(["pitch_ref", "torque_ref"]).fit(twelve), signals
     yield "AutoMonitor", wtfd.AutoMonitor().fit(twelve), signals
+    yield "NormalBehaviourMonitor", wtfd.NormalBehaviourMonitor(["pitch_ref", "torque_ref"]).fit(twelve), signals
     yield "SpectralKNN", wtfd.SpectralKNN().fit({"healthy": healthy, "f10": lost}), signals
     yield "ObserverBank", wtfd.ObserverBank(wtfd.scenarios.wu()).fit(healthy.iloc[::20], excited=excited), slow
     yield "TiltMonitor", wtfd.TiltMonitor().fit(healthy.iloc[::20]), slow

@@ -145,6 +145,18 @@ def test_pushed_rows_and_blank_rows_give_the_chart_of_absent_ones(monitor, rough
     assert pushed[rough.index].to_numpy() == pytest.approx(monitor.monitor(rough).score.to_numpy(), nan_ok=True)
 
 
+def test_one_model_for_each_zone_streams_alike(rough):
+    def zoned(signals):
+        return signals.assign(zone=np.where(signals.index.hour < 12, "night", "day"))
+
+    monitor = wtfd.ByZone(wtfd.NormalBehaviourMonitor(INPUTS)).fit(zoned(turbine(0, 30)))
+    stream = monitor.stream()
+    pieces = [stream.update(zoned(rough).iloc[first : first + 500]) for first in range(0, len(rough), 500)]
+    chart = monitor.monitor(zoned(rough))
+    pd.testing.assert_frame_equal(pd.concat(pieces), chart, rtol=1e-7, atol=1e-9)
+    assert chart.alarm.iloc[-DAY:].mean() > 0.9 and chart.alarm.iloc[: 8 * DAY].mean() < 0.04
+
+
 def test_names_order_and_units_do_not_matter(monitor, rough):
     def converted(signals):
         other = signals.assign(power=signals.power / 1000, bearing=1.8 * signals.bearing + 32)

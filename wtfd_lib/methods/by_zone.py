@@ -83,7 +83,7 @@ class ByZone(Monitor):
     def stream(self) -> "ZoneStream | FrameZoneStream":
         check_is_fitted(self, "monitors_")
         streams = {zone: monitor.stream() for zone, monitor in self.monitors_.items()}
-        if all(isinstance(stream, ChartStream) for stream in streams.values()):
+        if all(isinstance(stream, ChartStream) and not stream.counts_time for stream in streams.values()):
             return ZoneStream(self.column, streams)
         return FrameZoneStream(self.column, streams)
 
@@ -214,7 +214,7 @@ def _taken_or_blank(values: np.ndarray, rows: np.ndarray, is_taken: np.ndarray, 
 
 
 class FrameZoneStream:
-    """For monitors whose streams have only `update`. Each gets every row, with those of other zones blanked."""
+    """For streams that have only `update`, or that count time. Each gets every row, with other zones' blanked."""
 
     def __init__(self, column: Hashable, streams: Mapping[Hashable, Stream]) -> None:
         self._column = column

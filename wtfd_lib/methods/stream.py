@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,8 @@ class ChartStream(ABC):
     ['T2', 'T2_limit', 'Q', 'Q_limit', 'alarm']
     """
 
+    counts_time: ClassVar[bool] = False  # whether the length of a gap matters to it, and not just that there was one
+
     def __init__(self, channels: Sequence[Hashable], step: float | None) -> None:
         self.channels = list(channels)
         self._gap_finder = GapFinder(step)
@@ -49,8 +51,8 @@ class ChartStream(ABC):
         """The chart's columns for the next rows. This is the one method that a new kind of stream must write.
 
         `values` is [row, channel], with NaN for what is missing. `gaps` marks the rows that follow a gap in time.
-        There may be no rows. A run of rows that are all NaN must leave the stream as one such row would, since
-        `ByZone` passes one in place of each stay in other zones.
+        There may be no rows. Unless the stream `counts_time`, a run of rows that are all NaN must leave it as one such
+        row would, since `ByZone` passes one in place of each stay in other zones.
         """
 
     def update(self, rows: Signals, *, last: bool = False) -> pd.DataFrame:

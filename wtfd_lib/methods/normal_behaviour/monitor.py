@@ -46,7 +46,8 @@ class NormalBehaviourMonitor(Monitor):
         fewer.
     false_alarm_rate : float
         The share of healthy rows in which any target may alarm. It is a guide and no promise: parts drift, and false
-        alarms come in spells of hours or days.
+        alarms come in spells of hours or days. With the default, four real turbines had six hours of alarms on 2 % to
+        6 % of their quiet days.
     side : {"above", "below", "both"}
         The side of the prediction on which a target alarms. A temperature's faults lie above, and a power's or a
         pressure's below. With "both", a part that runs cooler after a repair alarms too.
@@ -59,8 +60,10 @@ class NormalBehaviourMonitor(Monitor):
 
     Attributes
     ----------
-    inputs_, targets_ : list
-        The channels that are used. Others were set aside with a `ConstantChannelWarning`.
+    inputs_ : list
+        The inputs that are used. Others were set aside with a `ConstantChannelWarning`.
+    targets_ : list
+        The targets that are judged, likewise.
     limits_ : record of arrays
         For each target, in its own unit: ``lasting`` is the limit on the smoothed residual less its baseline, and
         ``sudden`` that on a single residual.
@@ -74,7 +77,8 @@ class NormalBehaviourMonitor(Monitor):
     After that it is estimated from the other inputs, for those targets whose predictions this barely changed in
     training. The rest are not judged, and a warning names the input. No row is judged that lacks two inputs, or in
     which one is more than three standard deviations outside its range in training. Nearer than that, a row is judged
-    but counts for less. An input that wraps at 360 degrees is treated as an angle.
+    but counts for less, as do the first hours of any recording. An input that wraps at 360 degrees is treated as an
+    angle.
 
     Rows that are absent or wholly blank count as a stop, during which parts cool. Leave out stops and curtailment in
     the same way in training and afterwards: see `only_where`.

@@ -9,7 +9,7 @@ import pandas as pd
 
 from wtfd_lib.methods.directions import NorthWatch
 from wtfd_lib.methods.inputs import Signals, as_frame
-from wtfd_lib.methods.normal_behaviour.conditions import Conditions, input_of_feature
+from wtfd_lib.methods.normal_behaviour.conditions import MEMORY_HOURS, Conditions, input_of_feature
 from wtfd_lib.methods.normal_behaviour.evidence import Watch
 from wtfd_lib.methods.sampling import intervals
 from wtfd_lib.methods.stream import ChartStream, Columns
@@ -56,6 +56,8 @@ class Clock:
 class NormalBehaviourStream(ChartStream):
     """`push` cannot know how long a gap was, and takes it as long. To be exact, push a row of NaN for each lost one."""
 
+    counts_time = True
+
     def __init__(self, model: "NormalBehaviourMonitor") -> None:
         super().__init__(model.channels_, model.step_)
         self._model = model
@@ -64,13 +66,17 @@ class NormalBehaviourStream(ChartStream):
         self._input_of_feature = input_of_feature(model.is_direction_)
         self._north = NorthWatch(model.crossing_jumps_)
         self._watch = Watch(model.limits_, model.spans_, model.side)
-        self._rows_with_values = 0
+        self._rows_read = 0
+        self._rows_with_values = 0  # this and the next two count only what `judge` is given
         self._missing_rows = np.zeros(len(model.channels_))
         self._too_far_rows = np.zeros(len(self._input_of_feature))
 
     def advance(self, values: np.ndarray, gaps: np.ndarray) -> Columns:
-        self._clock.forget_time()
         return chart_columns(self._judge(values, np.where(gaps, np.inf, 1.0)).scores)
+
+    def forget_time(self) -> None:
+        super().forget_time()
+        self._clock.forget_time()
 
     def update(self, rows: Signals, *, last: bool = False) -> pd.DataFrame:
         frame = as_frame(rows)
@@ -116,8 +122,15 @@ class NormalBehaviourStream(ChartStream):
 
         outside = model.basis_.outside(standardised)
         furthest = outside.max(axis=1)
-        trust = np.where(furthest > FURTHEST, np.nan, 1 / (1 + DOUBT * furthest))
+        trust = np.where(furthest > FURTHEST, np.nan, self._settled(inputs) / (1 + DOUBT * furthest))
         return Judgement(expected, residuals, self._watch.weigh(residuals, trust).scores, outside)
+
+    def _settled(self, inputs: np.ndarray) -> np.ndarray:
+        """From 0 to 1, as the slowest average forgets its start, at which it knew nothing of the hours before."""
+        has_inputs = ~np.isnan(inputs).all(axis=1)
+        rows_read = self._rows_read + np.cumsum(has_inputs)
+        self._rows_read += np.count_nonzero(has_inputs)
+        return 1 - np.exp(rows_read * (-24 / (max(MEMORY_HOURS) * self._model.rows_per_day_)))
 
     def _count_unjudged(self, values: np.ndarray, judgement: Judgement) -> None:
         missing = np.isnan(values)
