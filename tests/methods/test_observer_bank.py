@@ -6,7 +6,7 @@ from sklearn.base import clone
 
 import wtfd_lib as wtfd
 from wtfd_lib import Fault
-from wtfd_lib.methods.observer_bank import approximator, observer
+from wtfd_lib.methods.observer_bank import approximator, bounds, logic, observer
 
 FAULTS = wtfd.scenarios.liu("A")
 
@@ -78,7 +78,7 @@ def test_a_stuck_sensor_may_flicker(trained, floating, ramp, flicker):
 
 
 def test_noise_tells_a_stuck_actuator_from_a_stuck_sensor(floating):
-    # At 16 m/s the blade is already near the stuck angle, so neither fault makes the reading jump.
+    # At 16 m/s the blade is already near the stuck angle, so neither fault makes the measurement jump.
     bank = wtfd.ObserverBank(FAULTS).fit(floating("LC2", seed=50), excited=floating("LC2", seed=51, excitation=True))
     for fault in (FAULTS[4], FAULTS[6]):
         chart = bank.monitor(floating("LC2", 85, [replace(fault, start=60, end=None)], 5058))
@@ -91,7 +91,9 @@ def test_fades_stream_alike_and_details_agree_with_the_chart(trained, floating, 
     signals = floating(case, faults=[replace(fault, ramp=2.0) for fault in FAULTS], seed=5059)
     check_streaming(bank, signals)
     # Only a detailed log runs the rejected FIEs, which must not sway the verdict.
-    brief, full = (bank.stream().log(signals, last=True, detailed=detailed) for detailed in (False, True))
+    values, gaps = bank.stream().read(signals, last=True)
+    brief = bank.stream().diagnose(values, gaps, logic.empty_details(0, 8, 20))
+    full = bank.stream().diagnose(values, gaps, logic.empty_details(len(signals), 8, 20))
     np.testing.assert_array_equal(brief.verdicts, full.verdicts)
     np.testing.assert_array_equal(brief.residuals, full.residuals)
 
@@ -103,28 +105,29 @@ def test_a_fault_off_the_list_is_unknown(trained, floating):
 
 def test_the_threshold_is_equation_5(trained, floating):
     case, bank = trained
-    signals, bounds, model = floating(case, 40, seed=55), bank.bounds_, bank.model_
-    terms = observer.healthy_pass(bank.observer_, np.ascontiguousarray(signals[observer.CHANNELS]))[1]
+    signals = floating(case, 40, seed=55)
+    alpha, delta, start, state_weights, output_weights = bank.bounds_
+    model = bank.model_
+    recording = observer.split_channels(signals[observer.CHANNELS].to_numpy(copy=True))
+    terms = bounds.healthy_pass(bank.observer_, recording).terms
     thresholds = bank.details(signals)["threshold"].to_numpy()
     for k in (25, 60, 200):
-        total = sum(bounds.alpha * bounds.delta ** (k - 1 - h) * (bounds.state @ terms[h]) for h in range(k))
-        np.testing.assert_allclose(
-            thresholds[k], total + bounds.alpha * bounds.delta**k * bounds.start + bounds.output @ terms[k]
-        )
+        total = sum(alpha * delta ** (k - 1 - h) * (state_weights @ terms[h]) for h in range(k))
+        np.testing.assert_allclose(thresholds[k], total + alpha * delta**k * start + output_weights @ terms[k])
         reach = np.linalg.norm(model.C_ @ np.linalg.matrix_power(model.A_ - model.L_ @ model.C_, k), axis=1)
-        assert (reach <= bounds.alpha * bounds.delta**k * (1 + 1e-9)).all()
+        assert (reach <= alpha * delta**k * (1 + 1e-9)).all()
 
 
 def test_the_network_is_equations_9_to_11_and_learns(floating):
     bank = wtfd.ObserverBank(FAULTS).fit(floating("LC2", seed=50), excited=floating("LC2", seed=51, excitation=True))
     random, network = np.random.default_rng(0), bank.network_
     weights, g, r = np.zeros((20, 60)), random.random(60), random.standard_normal(11) * network.output_scale
-    approximator.learn(network, bank.observer_, weights, g, r, 30.0)
+    approximator.learn(bank.observer_, network, weights, g, r)
     c = bank.model_.C_ / network.output_scale[:, None]
     shape = np.kron(c, g)  # how the outputs depend on the 1200 weights
-    expected = shape.T @ (observer.to_fixed_frame(r, 30.0) / network.output_scale) / (1e-6 + np.sum(shape**2))
+    expected = shape.T @ (r / network.output_scale) / (1e-6 + np.sum(shape**2))
     np.testing.assert_allclose(weights.ravel(), expected)
-    approximator.learn(network, bank.observer_, weights, g, 1e12 * r, 30.0)
+    approximator.learn(bank.observer_, network, weights, g, 1e12 * r)
     assert np.linalg.norm(weights) == pytest.approx(approximator.WEIGHT_RADIUS)
 
     details = bank.details(floating("LC2", 300, [Fault("blade_1", "stiffness", 0.2, 60)], 52))

@@ -1,82 +1,103 @@
-"""The detection and isolation logic, and the return to health when a fault ends."""
+"""The detection and isolation logic of Fig. 2: the loop over the samples.
+
+The bank is in one of three modes. The paper has only the first change between them, but its case A holds nine faults
+in one run, so ours must also get ready for the next one.
+
+- HEALTHY: only the plain observer of eq. 4 runs. A residual over its threshold is a detection, and leads to FAULTY.
+- FAULTY: the FIEs and the network run beside it, and the alarm holds. When the fault has ended, RECOVERING follows.
+- RECOVERING: a residual over its threshold sounds the alarm, but is taken for the old fault's aftermath and starts no
+  FIE. A few quiet seconds lead back to HEALTHY. If they do not come, it is FAULTY again, with an unknown fault.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
-from wtfd_lib.methods.observer_bank.approximator import NEURONS, Network, activations, learn
-from wtfd_lib.methods.observer_bank.isolation import (
-    PITCH_ACTUATOR,
-    SENSOR,
-    STILL_SAMPLES,
-    Estimators,
-    Hypotheses,
-    Sample,
-    fresh_estimators,
-    is_stuck_sensor,
-    start_estimators,
-    step_estimator,
-)
+from wtfd_lib.methods.observer_bank.approximator import Learner, Network, fresh_learner, start_learner, step_learner
+from wtfd_lib.methods.observer_bank.compiled import copy_into, difference, record_type
+from wtfd_lib.methods.observer_bank.fie import step_fie
+from wtfd_lib.methods.observer_bank.isolation import SENSOR, Hypotheses, Sample, fresh_fies, start_fie
 from wtfd_lib.methods.observer_bank.observer import (
-    SIZE,
-    SPEED,
+    OUTPUT_COUNT,
+    STEP,
+    THRESHOLD_MEMORY,
     Bounds,
     Observer,
-    advance,
-    copy_into,
-    dot,
+    Recording,
+    advance_state,
+    exceeds,
+    healthy_threshold,
     predict,
+    restart_threshold,
     uncertainty_terms,
 )
+from wtfd_lib.methods.observer_bank.verdict import UNDECIDED, reject_rivals_of_stuck_sensors, reject_worse_fits, verdict
 
 HEALTHY, FAULTY, RECOVERING = range(3)
-UNDECIDED, UNKNOWN = -1, -2  # verdicts besides a hypothesis's number
-WARM_UP = 25  # samples that are not judged after a start or a gap
-# In seconds: quiet that ends a fault which no FIE tracks; quiet that ends a recovery; and the longest recovery.
-QUIET_TIME, RECOVERED_TIME, RECOVERY_TIME = 15.0, 4.0, 30.0
-FADED_TIME = 1.5  # s that a faded fault keeps its name: the last half of a 3 s fade may be too faint to see
-# How far an FIE's misfit may exceed the best one's. A healthy threshold is at least six standard deviations, so this
-# is a χ² of over 100: far more than noise gives, which leaves room for the model's errors.
-MISFIT_MARGIN = 3.0
-RESTING_SAMPLES = 5  # a working sensor passes for a stuck one this long once in 5⁵, or 3000, tries
-MODE, AGE, QUIET, UNTRACKED = range(4)
+
+WARM_UP = 25  # samples, or 5 s, that are not judged after a start or a gap, while the observer finds the state
+# In seconds. The first three together stay within the 70 s between two faults of Table 4.
+QUIET_TIME = 15.0  # under the thresholds, after which a fault that no FIE tracks has ended; over two rotor turns
+RECOVERED_TIME = 4.0  # under the thresholds, after which a recovery is complete
+LONGEST_RECOVERY = 30.0
+FADED_TIME = 1.5  # for which a faded fault keeps its name: the last half of a 3 s fade may be too faint to see
+
+STATUS = record_type(
+    [
+        ("mode", np.int64),
+        ("age", np.int64),  # samples in this mode. The next two also count within it
+        ("quiet_for", np.int64),  # samples since the plain observer's residual was over its threshold
+        ("untracked_for", np.int64),  # samples since a standing FIE saw its fault
+    ]
+)
 
 
 class Memory(NamedTuple):
     """All that carries over from one sample to the next."""
 
-    # The mode; and the samples in it, since the plain observer passed its threshold, and since an FIE saw its fault.
-    counters: np.ndarray
-    plain: np.ndarray  # the state of eq. 4, which always runs
-    learning: np.ndarray  # the state of eq. 7
-    weights: np.ndarray
-    shape: np.ndarray  # the network's last activations
-    sums: np.ndarray  # of eq. 5
-    commands: np.ndarray
-    bank: Estimators
+    status: np.record  # a STATUS
+    plain_state: np.ndarray  # of eq. 4, which always runs
+    threshold: np.record  # a THRESHOLD_MEMORY
+    learner: Learner
+    fies: np.ndarray  # an FIE record for each hypothesis
+    fie_states: np.ndarray  # [hypothesis, state]
 
 
-def fresh_memory(hypotheses: int, order: int) -> Memory:
+def fresh_memory(hypotheses: Hypotheses, order: int) -> Memory:
+    fies = fresh_fies(hypotheses)
     return Memory(
-        counters=np.zeros(4, dtype=np.int64),
-        plain=np.zeros(order),
-        learning=np.zeros(order),
-        weights=np.zeros((order, NEURONS)),
-        shape=np.zeros(NEURONS),
-        sums=np.zeros(SIZE),
-        commands=np.zeros(4),
-        bank=fresh_estimators(hypotheses, order),
+        status=np.zeros(1, STATUS)[0],
+        plain_state=np.zeros(order),
+        threshold=np.zeros(1, THRESHOLD_MEMORY)[0],
+        learner=fresh_learner(order),
+        fies=fies,
+        fie_states=np.zeros((len(fies), order)),
     )
 
 
 class Log(NamedTuple):
-    """A row per sample. The FIEs' rows are left out if `sizes` has none."""
+    """What the chart is made of, with a row for each sample."""
 
     alarms: np.ndarray
     verdicts: np.ndarray
-    residuals: np.ndarray
+    residuals: np.ndarray  # the FDAE's: of eq. 7 during a fault, and otherwise of eq. 4
     thresholds: np.ndarray
+
+
+def empty_log(rows: int) -> Log:
+    return Log(
+        alarms=np.zeros(rows, dtype=bool),
+        verdicts=np.full(rows, UNDECIDED),
+        residuals=np.full((rows, OUTPUT_COUNT), np.nan),
+        thresholds=np.full((rows, OUTPUT_COUNT), np.nan),
+    )
+
+
+class Details(NamedTuple):
+    """What is behind the chart, with a row for each sample, or with no rows if nobody asks."""
+
     plain_residuals: np.ndarray
     approximations: np.ndarray
     sizes: np.ndarray
@@ -84,221 +105,163 @@ class Log(NamedTuple):
     fie_thresholds: np.ndarray
 
 
-def empty_log(rows: int, hypotheses: int, order: int, *, detailed: bool) -> Log:
-    kept = rows * detailed
-    shapes = [(rows, SIZE)] * 3 + [(kept, order), (kept, hypotheses)] + [(kept, hypotheses, SIZE)] * 2
-    return Log(np.zeros(rows, dtype=bool), np.full(rows, UNDECIDED), *(np.full(shape, np.nan) for shape in shapes))
+def empty_details(rows: int, hypotheses: int, order: int) -> Details:
+    return Details(
+        plain_residuals=np.full((rows, OUTPUT_COUNT), np.nan),
+        approximations=np.full((rows, order), np.nan),
+        sizes=np.full((rows, hypotheses), np.nan),
+        fie_residuals=np.full((rows, hypotheses, OUTPUT_COUNT), np.nan),
+        fie_thresholds=np.full((rows, hypotheses, OUTPUT_COUNT), np.nan),
+    )
 
 
-@njit(cache=True)
-def run(
+@njit(cache=True, error_model="numpy")
+def diagnose(
     observer: Observer,
     bounds: Bounds,
     network: Network,
-    hypotheses: Hypotheses,
-    step: float,
     memory: Memory,
-    rows: np.ndarray,
+    recording: Recording,
     ages: np.ndarray,
     log: Log,
+    details: Details,
 ) -> None:
-    """Diagnose `rows` into `log`. `ages` counts the rows since a start or a gap, and is negative for unusable ones."""
-    counters = memory.counters
-    detailed = len(log.sizes) > 0
-    for k in range(len(rows)):
+    """Diagnose the `recording` into `log` and `details`.
+
+    `ages` counts the rows since a start or a gap, and is negative for rows with a missing value.
+    """
+    status = memory.status
+    detailed = len(details.sizes) > 0
+    for k in range(len(ages)):
         if ages[k] < 0:
             continue
-        inputs = rows[k, :2]
-        outputs = rows[k, 2:-1]
-        azimuth = rows[k, -1]
+        inputs = recording.inputs[k]
+        outputs = recording.outputs[k]
+        azimuth = recording.azimuths[k]
         judged = ages[k] >= WARM_UP
         if ages[k] == 0:
             _restart(bounds, memory, inputs)
 
-        predicted = predict(observer, memory.plain, inputs, azimuth)
-        plain_residual = outputs - predicted
-        bound = _healthy_threshold(observer, bounds, memory, inputs, predicted[SPEED])
-        if counters[MODE] == HEALTHY and judged and _exceeds(plain_residual, bound):
-            _begin_fault(memory, True)
-        elif counters[MODE] == RECOVERING and counters[AGE] * step > RECOVERY_TIME:
-            _begin_fault(memory, False)  # it never came to rest, so something else is wrong
+        # Detect.
+        predicted = predict(observer, memory.plain_state, inputs, azimuth)
+        plain_residual = difference(outputs, predicted)  # eq. 3
+        terms = uncertainty_terms(observer, memory.threshold, inputs, predicted)
+        threshold = healthy_threshold(bounds, memory.threshold, terms)  # eq. 5
+        detected = status.mode == HEALTHY and judged and exceeds(plain_residual, threshold)
+        never_recovered = status.mode == RECOVERING and status.age * STEP > LONGEST_RECOVERY
+        if detected or never_recovered:
+            _begin_fault(memory, hypotheses_stand=detected)
 
-        if counters[MODE] == FAULTY:
-            sample = Sample(inputs, outputs, azimuth, bound, network.output_scale, counters[AGE], step)
-            if _step_bank(observer, hypotheses, memory, sample, detailed):
-                _enter(counters, RECOVERING)
-                plain_residual = outputs - predict(observer, memory.plain, inputs, azimuth)
-        over = _exceeds(plain_residual, bound)
-        copy_into(memory.plain, advance(observer, memory.plain, inputs, plain_residual, azimuth))
+        # Isolate.
+        if status.mode == FAULTY:
+            sample = Sample(inputs, outputs, azimuth, threshold, network.output_scale, status.age)
+            ended = _step_bank(observer, memory, sample, detailed)
+            if ended:
+                _enter(status, RECOVERING)
+                # An FIE may have handed its state to the plain observer.
+                plain_residual = difference(outputs, predict(observer, memory.plain_state, inputs, azimuth))
+        advance_state(observer, memory.plain_state, inputs, plain_residual, azimuth)  # eq. 4
+        over_threshold = exceeds(plain_residual, threshold)
 
+        # Learn, and report.
         residual = plain_residual
-        if counters[MODE] == FAULTY:
-            residual, approximation = _step_learning_observer(observer, network, memory, inputs, outputs, azimuth)
-            log.verdicts[k] = _verdict(hypotheses, memory.bank)
-            if detailed:
-                _log_estimates(log, k, approximation, memory.bank)
+        if status.mode == FAULTY:
+            residual = step_learner(observer, network, memory.learner, inputs, outputs, azimuth)  # eq. 7
+            log.verdicts[k] = verdict(memory.fies)
         if judged:
+            log.alarms[k] = over_threshold or status.mode == FAULTY
             copy_into(log.residuals[k], residual)
-            copy_into(log.plain_residuals[k], plain_residual)
-            copy_into(log.thresholds[k], bound)
-            log.alarms[k] = over or counters[MODE] == FAULTY
-
-        counters[AGE] += 1
-        counters[QUIET] = 0 if over else counters[QUIET] + 1
-        if counters[MODE] == RECOVERING and counters[QUIET] * step > RECOVERED_TIME:
-            _enter(counters, HEALTHY)
+            copy_into(log.thresholds[k], threshold)
+            if detailed:
+                _note_details(details, k, memory, plain_residual)
+        _count_sample(status, over_threshold)
 
 
-@njit(cache=True)
-def _enter(counters: np.ndarray, mode: int) -> None:
-    counters.fill(0)
-    counters[MODE] = mode
+@register_jitable
+def _enter(status: np.record, mode: int) -> None:
+    status.mode = mode
+    status.age = 0
+    status.quiet_for = 0
+    status.untracked_for = 0
 
 
-@njit(cache=True)
-def _exceeds(residual: np.ndarray, bound: np.ndarray) -> bool:
-    for i in range(SIZE):  # noqa: SIM110  (numba cannot compile a generator)
-        if abs(residual[i]) > bound[i]:
-            return True
-    return False
+@register_jitable
+def _count_sample(status: np.record, over_threshold: bool) -> None:
+    """Move the counters on, and complete a recovery that has been quiet for long enough."""
+    status.age += 1
+    status.quiet_for = 0 if over_threshold else status.quiet_for + 1
+    if status.mode == RECOVERING and status.quiet_for * STEP > RECOVERED_TIME:
+        _enter(status, HEALTHY)
 
 
-@njit(cache=True)
+@register_jitable
 def _restart(bounds: Bounds, memory: Memory, inputs: np.ndarray) -> None:
     """Forget the past, at a start or after a gap."""
-    _enter(memory.counters, HEALTHY)
-    memory.plain.fill(0.0)
-    for i in range(SIZE):
-        memory.sums[i] = bounds.alpha[i] * bounds.start
-    memory.commands.fill(0.0)
-    copy_into(memory.commands[:2], inputs)
+    _enter(memory.status, HEALTHY)
+    copy_into(memory.plain_state, np.zeros(len(memory.plain_state)))
+    restart_threshold(bounds, memory.threshold, inputs)
 
 
-@njit(cache=True)
-def _healthy_threshold(
-    observer: Observer, bounds: Bounds, memory: Memory, inputs: np.ndarray, speed: float
-) -> np.ndarray:
-    """Eq. 5 for this sample. Its sum moves on to the next."""
-    terms = uncertainty_terms(observer, inputs, speed, memory.commands)
-    bound = dot(bounds.output, terms)
-    state_error = dot(bounds.state, terms)
-    for i in range(SIZE):
-        bound[i] += memory.sums[i]
-        memory.sums[i] = bounds.delta[i] * memory.sums[i] + bounds.alpha[i] * state_error[i]
-    return bound
-
-
-@njit(cache=True)
+@register_jitable
 def _begin_fault(memory: Memory, hypotheses_stand: bool) -> None:
-    """Switch on the FIEs and the network."""
-    _enter(memory.counters, FAULTY)
-    start_estimators(memory.bank, memory.plain, hypotheses_stand)
-    copy_into(memory.learning, memory.plain)
-    memory.weights.fill(0.0)
-    memory.shape.fill(0.0)
+    """Start the network and the FIEs from the plain observer's state."""
+    _enter(memory.status, FAULTY)
+    start_learner(memory.learner, memory.plain_state)
+    for number in range(len(memory.fies)):
+        start_fie(memory.fies[number], hypotheses_stand)
+        copy_into(memory.fie_states[number], memory.plain_state)
 
 
-@njit(cache=True)
-def _step_bank(observer: Observer, hypotheses: Hypotheses, memory: Memory, sample: Sample, detailed: bool) -> bool:
-    """Advance the FIEs, and return whether the fault has ended. Rejected ones run only for a `detailed` log."""
-    bank = memory.bank
+@register_jitable
+def _step_bank(observer: Observer, memory: Memory, sample: Sample, detailed: bool) -> bool:
+    """Advance the FIEs, and return whether the fault has ended. Rejected ones run only for the details."""
+    status = memory.status
+    status.untracked_for += 1
     ended = False
-    memory.counters[UNTRACKED] += 1
-    for n in range(len(bank.sizes)):
-        stood = bank.standing[n]
+    state_before = np.zeros(len(memory.plain_state))
+    for number in range(len(memory.fies)):
+        fie = memory.fies[number]
+        stood = fie.standing
         if not (stood or detailed):
             continue
-        state = bank.states[n].copy()
-        step_estimator(observer, hypotheses, bank, n, sample)
-        if stood and sample.age > 0 and _has_seen_the_end(hypotheses, bank, n, sample):
-            copy_into(memory.plain, state)  # unlike the plain observer's, its state has not been misled
+        copy_into(state_before, memory.fie_states[number])
+        step_fie(observer, fie, memory.fie_states[number], sample)
+        if stood and sample.age > 0 and _has_seen_the_end(memory.fies, number, sample.age):
+            copy_into(memory.plain_state, state_before)  # unlike the plain observer's, its state has not been misled
             ended = True
-        if bank.standing[n] and bank.visible[n]:
-            memory.counters[UNTRACKED] = 0
-    _reject_rivals_of_stuck_sensors(hypotheses, bank)
-    _reject_worse_fits(hypotheses, bank)
+        if fie.standing and fie.visible:
+            status.untracked_for = 0
+    reject_rivals_of_stuck_sensors(memory.fies)
+    reject_worse_fits(memory.fies)
 
     # A burst of torque widens the thresholds, and may hide a fault from its FIE for a few seconds.
-    untracked = memory.counters[UNTRACKED] * sample.step > RECOVERED_TIME
-    quiet = memory.counters[QUIET] * sample.step > QUIET_TIME
+    untracked = status.untracked_for * STEP > RECOVERED_TIME
+    quiet = status.quiet_for * STEP > QUIET_TIME
     return ended or (untracked and quiet)
 
 
-@njit(cache=True)
-def _has_seen_the_end(hypotheses: Hypotheses, bank: Estimators, n: int, sample: Sample) -> bool:
-    """Whether FIE `n`, which stood until this sample, finds that its fault is over."""
-    if bank.vanished[n]:
+@register_jitable
+def _has_seen_the_end(fies: np.ndarray, number: int, age: int) -> bool:
+    """Whether this FIE, which stood until this sample, finds that its fault is over, `age` samples after detection."""
+    fie = fies[number]
+    if fie.vanished:
         return True
-    if bank.standing[n]:
-        return bank.faded[n] * sample.step > FADED_TIME and _verdict(hypotheses, bank) == n
-    # An actuator that comes back jolts the turbine, which may fit neither with the fault nor without.
-    return hypotheses.site[n] != SENSOR and bank.settled[n] and sample.age * sample.step > RECOVERED_TIME
+    if fie.standing:
+        return fie.faded_for * STEP > FADED_TIME and verdict(fies) == number
+    # It has just been rejected. An actuator that comes back jolts the turbine, which may fit neither with the fault nor
+    # without.
+    return fie.site != SENSOR and fie.settled and age * STEP > RECOVERED_TIME
 
 
-@njit(cache=True)
-def _reject_rivals_of_stuck_sensors(hypotheses: Hypotheses, bank: Estimators) -> None:
-    """Under any other fault of the same channel, such as a stuck actuator, the reading would have kept its noise."""
-    for n in range(len(bank.sizes)):
-        if bank.standing[n] and is_stuck_sensor(hypotheses, n) and bank.steady[n] >= STILL_SAMPLES:
-            for rival in range(len(bank.sizes)):
-                if hypotheses.channel[rival] == hypotheses.channel[n] and not is_stuck_sensor(hypotheses, rival):
-                    bank.standing[rival] = False
-
-
-@njit(cache=True)
-def _reject_worse_fits(hypotheses: Hypotheses, bank: Estimators) -> None:
-    """Reject the FIEs that fit far worse than another.
-
-    A step rejects a wrong FIE by its first jolt. A fade has none, and the wrong FIE may stay just under its
-    thresholds throughout. A pitch actuator's FIE is spared: it fits loosely even when right, as the model has no
-    input for a single blade.
-    """
-    least_misfit = np.inf
-    for n in range(len(bank.sizes)):
-        if bank.standing[n]:
-            least_misfit = min(least_misfit, bank.misfits[n])
-    for n in range(len(bank.sizes)):
-        if hypotheses.site[n] != PITCH_ACTUATOR and bank.misfits[n] > least_misfit + MISFIT_MARGIN:
-            bank.standing[n] = False
-
-
-@njit(cache=True)
-def _verdict(hypotheses: Hypotheses, bank: Estimators) -> int:
-    """The one hypothesis that stands; UNKNOWN if none does, and UNDECIDED if several do.
-
-    A sensor that is still on its way to sticking could read anything, so its FIE cannot be rejected before FADE_TIME
-    has passed. Until then it gives way to any FIE whose size has come to rest.
-    """
-    one_is_resting = False
-    for n in range(len(bank.sizes)):
-        if bank.standing[n] and bank.steady[n] >= RESTING_SAMPLES:
-            one_is_resting = True
-
-    verdict = UNKNOWN
-    for n in range(len(bank.sizes)):
-        on_its_way = is_stuck_sensor(hypotheses, n) and not bank.settled[n] and bank.steady[n] < RESTING_SAMPLES
-        if bank.standing[n] and not (on_its_way and one_is_resting):
-            verdict = n if verdict == UNKNOWN else UNDECIDED
-    return verdict
-
-
-@njit(cache=True)
-def _step_learning_observer(
-    observer: Observer, network: Network, memory: Memory, inputs: np.ndarray, outputs: np.ndarray, azimuth: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Advance the FDAE of eq. 7. Returns its residual and the network's output."""
-    residual = outputs - predict(observer, memory.learning, inputs, azimuth)
-    learn(network, observer, memory.weights, memory.shape, residual, azimuth)
-    copy_into(memory.shape, activations(network, outputs, azimuth))
-    approximation = dot(memory.weights, memory.shape)
-    copy_into(memory.learning, advance(observer, memory.learning, inputs, residual, azimuth) + approximation)
-    return residual, approximation
-
-
-@njit(cache=True)
-def _log_estimates(log: Log, k: int, approximation: np.ndarray, bank: Estimators) -> None:
-    copy_into(log.approximations[k], approximation)
-    copy_into(log.sizes[k], bank.sizes)
-    for n in range(len(bank.sizes)):
-        copy_into(log.fie_residuals[k, n], bank.residuals[n])
-        copy_into(log.fie_thresholds[k, n], bank.thresholds[n])
+@register_jitable
+def _note_details(details: Details, k: int, memory: Memory, plain_residual: np.ndarray) -> None:
+    copy_into(details.plain_residuals[k], plain_residual)
+    if memory.status.mode != FAULTY:
+        return
+    copy_into(details.approximations[k], memory.learner.approximation)
+    for number in range(len(memory.fies)):
+        fie = memory.fies[number]
+        details.sizes[k, number] = fie.fault_size
+        for i in range(OUTPUT_COUNT):
+            details.fie_residuals[k, number, i] = fie.residual[i]
+            details.fie_thresholds[k, number, i] = fie.threshold[i]

@@ -1,7 +1,7 @@
-"""The linear observer of eq. 4 and its threshold, eq. 5.
+"""The FDAE before a detection: the linear observer of eq. 4, and its threshold, eq. 5.
 
-The model lives in the fixed frame, through the Coleman transform. Residuals are turned back to the blades, where a
-fault in one blade is one component.
+The model sees the three root moments from the tower, through Coleman's transform: this is the fixed frame. Predictions
+and residuals are turned back to the blades, where a fault in one blade shows in one output.
 """
 
 import math
@@ -9,170 +9,234 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from scipy.optimize import nnls
-from scipy.signal import lfilter
+from numba.extending import register_jitable
 
+from wtfd_lib.methods.observer_bank.compiled import copy_into, record_type, row_times
+
+STEP = 0.2  # s between samples, as in the paper's section 4.2
+
+# u and y of Table 2.
 INPUTS = ["pitch_ref", "torque_ref"]
 OUTPUTS = [
-    *("pitch_1", "pitch_2", "pitch_3", "generator_torque", "rotor_speed", "generator_speed", "power"),
-    *("root_moment_1", "root_moment_2", "root_moment_3", "tower_acceleration"),
+    "pitch_1",
+    "pitch_2",
+    "pitch_3",
+    "generator_torque",
+    "rotor_speed",
+    "generator_speed",
+    "power",
+    "root_moment_1",
+    "root_moment_2",
+    "root_moment_3",
+    "tower_acceleration",
 ]
 CHANNELS = [*INPUTS, *OUTPUTS, "azimuth"]
-TORQUE, SPEED, MOMENT = 3, 4, 7  # places among the outputs
-SIZE = len(OUTPUTS)
-TERMS, RECENT_TORQUE = 9, 4  # how many `uncertainty_terms` there are, and the place of one
-SETTLED = 100  # samples after which a start from a zero state no longer shows in the residuals
+OUTPUT_COUNT = len(OUTPUTS)
+
+# Places in u, and in y.
+PITCH_COMMAND = INPUTS.index("pitch_ref")
+TORQUE_COMMAND = INPUTS.index("torque_ref")
+PITCHES = tuple(OUTPUTS.index(f"pitch_{blade}") for blade in (1, 2, 3))
+TORQUE = OUTPUTS.index("generator_torque")
+ROTOR_SPEED = OUTPUTS.index("rotor_speed")
+GENERATOR_SPEED = OUTPUTS.index("generator_speed")
+MOMENTS = tuple(OUTPUTS.index(f"root_moment_{blade}") for blade in (1, 2, 3))
+TOWER_ACCELERATION = OUTPUTS.index("tower_acceleration")
+MOMENT_MEAN, MOMENT_COS, MOMENT_SIN = MOMENTS  # what the same places hold in the fixed frame
+
+MOVE_DECAY = 0.8  # per sample: a command's move is remembered for about 2 s, by when a tenth of it is left
+
+
+class Recording(NamedTuple):
+    """A row for each sample."""
+
+    inputs: np.ndarray
+    outputs: np.ndarray
+    azimuths: np.ndarray  # of blade 1, in degrees
+
+
+def split_channels(values: np.ndarray) -> Recording:
+    """Name the parts of rows that hold the `CHANNELS`."""
+    return Recording(
+        inputs=np.ascontiguousarray(values[:, : len(INPUTS)]),
+        outputs=np.ascontiguousarray(values[:, len(INPUTS) : -1]),
+        azimuths=np.ascontiguousarray(values[:, -1]),
+    )
+
+
+@register_jitable
+def to_fixed_frame(outputs: np.ndarray, azimuth: float) -> np.ndarray:
+    """Coleman's transform: the three root moments become their mean, and their cosine and sine parts."""
+    fixed = np.zeros(OUTPUT_COUNT)
+    copy_into(fixed, outputs)
+    for place in MOMENTS:
+        fixed[place] = 0.0
+    for blade in range(3):
+        angle = math.radians(azimuth + 120 * blade)
+        moment = outputs[MOMENTS[blade]]
+        fixed[MOMENT_MEAN] += moment / 3
+        fixed[MOMENT_COS] += 2 / 3 * moment * math.cos(angle)
+        fixed[MOMENT_SIN] += 2 / 3 * moment * math.sin(angle)
+    return fixed
+
+
+@register_jitable
+def _turn_to_blades(outputs: np.ndarray, azimuth: float) -> None:
+    """Undo `to_fixed_frame`, in place."""
+    mean = outputs[MOMENT_MEAN]
+    cosine_part = outputs[MOMENT_COS]
+    sine_part = outputs[MOMENT_SIN]
+    for blade in range(3):
+        angle = math.radians(azimuth + 120 * blade)
+        outputs[MOMENTS[blade]] = mean + cosine_part * math.cos(angle) + sine_part * math.sin(angle)
+
+
+@njit(cache=True, error_model="numpy")
+def fixed_frame_outputs(recording: Recording) -> np.ndarray:
+    """Every sample's outputs, through Coleman's transform."""
+    fixed = np.zeros(recording.outputs.shape)
+    for k in range(len(fixed)):
+        copy_into(fixed[k], to_fixed_frame(recording.outputs[k], recording.azimuths[k]))
+    return fixed
 
 
 class Observer(NamedTuple):
+    """The matrices of eq. 4. They describe departures from the operating point, which is the two means."""
+
     a: np.ndarray
     b: np.ndarray
     c: np.ndarray
     d: np.ndarray
-    gain: np.ndarray
+    gain: np.ndarray  # L
     input_mean: np.ndarray
     output_mean: np.ndarray
 
 
-class Bounds(NamedTuple):
-    """Eq. 5 as a recursion: s ← δ·s + α·(`state` · terms) from s = α·`start`, and threshold = s + `output` · terms."""
-
-    alpha: np.ndarray
-    delta: np.ndarray
-    start: float
-    state: np.ndarray  # [output, term]: Δρ̄ + η̄_x
-    output: np.ndarray  # [output, term]: η̄_y
+@register_jitable
+def _from_operating_point(observer: Observer, inputs: np.ndarray) -> tuple[float, float]:
+    """The two commands as the model takes them."""
+    pitch = inputs[PITCH_COMMAND] - observer.input_mean[PITCH_COMMAND]
+    torque = inputs[TORQUE_COMMAND] - observer.input_mean[TORQUE_COMMAND]
+    return pitch, torque
 
 
-@njit(cache=True)
-def copy_into(target: np.ndarray, source: np.ndarray) -> None:
-    """`target[:] = source`, which numba takes seconds to compile."""
-    for i in range(len(source)):
-        target[i] = source[i]
-
-
-@njit(cache=True)
-def to_fixed_frame(outputs: np.ndarray, azimuth: float) -> np.ndarray:
-    """Coleman's transform: the three root moments become their mean, and their cosine and sine parts."""
-    fixed = outputs.copy()
-    fixed[MOMENT : MOMENT + 3] = 0.0
-    for blade in range(3):
-        angle, moment = math.radians(azimuth + 120 * blade), outputs[MOMENT + blade]
-        fixed[MOMENT] += moment / 3
-        fixed[MOMENT + 1] += 2 / 3 * moment * math.cos(angle)
-        fixed[MOMENT + 2] += 2 / 3 * moment * math.sin(angle)
-    return fixed
-
-
-@njit(cache=True)
-def fixed_frame_outputs(rows: np.ndarray) -> np.ndarray:
-    fixed = np.empty((len(rows), SIZE))
-    for k in range(len(rows)):
-        copy_into(fixed[k], to_fixed_frame(rows[k, 2:-1], rows[k, -1]))
-    return fixed
-
-
-@njit(cache=True)
-def dot(matrix: np.ndarray, vector: np.ndarray) -> np.ndarray:
-    """For matrices this small a plain loop beats BLAS, and rounds alike on every processor."""
-    product = np.zeros(len(matrix))
-    for i in range(len(matrix)):
-        for j in range(len(vector)):
-            product[i] += matrix[i, j] * vector[j]
-    return product
-
-
-@njit(cache=True)
+@register_jitable
 def predict(observer: Observer, state: np.ndarray, inputs: np.ndarray, azimuth: float) -> np.ndarray:
-    outputs = observer.output_mean + dot(observer.c, state) + dot(observer.d, inputs - observer.input_mean)
-    mean, cosine, sine = outputs[MOMENT], outputs[MOMENT + 1], outputs[MOMENT + 2]
-    for blade in range(3):
-        angle = math.radians(azimuth + 120 * blade)
-        outputs[MOMENT + blade] = mean + cosine * math.cos(angle) + sine * math.sin(angle)
+    """The output equation of eq. 4: ŷ = C x̂ + D u."""
+    u = _from_operating_point(observer, inputs)
+    outputs = np.zeros(OUTPUT_COUNT)
+    for i in range(OUTPUT_COUNT):
+        outputs[i] = observer.output_mean[i] + row_times(observer.c, i, state) + row_times(observer.d, i, u)
+    _turn_to_blades(outputs, azimuth)
     return outputs
 
 
-@njit(cache=True)
-def advance(
+@register_jitable
+def advance_state(
     observer: Observer, state: np.ndarray, inputs: np.ndarray, residual: np.ndarray, azimuth: float
-) -> np.ndarray:
-    correction = dot(observer.gain, to_fixed_frame(residual, azimuth))
-    return dot(observer.a, state) + dot(observer.b, inputs - observer.input_mean) + correction  # eq. 4
+) -> None:
+    """The state equation of eq. 4, in place: x̂ ← A x̂ + B u + L r."""
+    u = _from_operating_point(observer, inputs)
+    r = to_fixed_frame(residual, azimuth)
+    next_state = np.zeros(len(state))
+    for i in range(len(state)):
+        next_state[i] = row_times(observer.a, i, state) + row_times(observer.b, i, u) + row_times(observer.gain, i, r)
+    copy_into(state, next_state)
 
 
-@njit(cache=True)
-def uncertainty_terms(observer: Observer, inputs: np.ndarray, speed: float, memory: np.ndarray) -> np.ndarray:
-    """What the bounding functions are made of. `memory` holds the last commands and their recent movement.
+class Terms(NamedTuple):
+    """What the model's errors grow with. Each bounding function of eq. 5 is a weighted sum of these.
 
-    A linear model errs with the square of the distance from its operating point. A sampled one also errs while the
-    commands move, because it cannot know when between two samples they did, and the shaft rings for a while after.
+    A sampled model errs while the commands move, because it cannot know when between two samples they did, and the
+    shaft rings for a while after. A linear one also errs with the square of the distance from its operating point.
     """
-    pitch, torque = inputs - observer.input_mean
-    speed -= observer.output_mean[SPEED]
-    moves = np.empty(2)
-    for i in range(2):
-        moves[i] = abs(inputs[i] - memory[i])
-        memory[i] = inputs[i]
-        memory[2 + i] = max(moves[i], 0.8 * memory[2 + i])
-    return np.array([1.0, moves[0], moves[1], memory[2], memory[3], pitch**2, torque**2, speed**2, abs(torque * speed)])
+
+    constant: float
+    pitch_move: float  # of the command, since the last sample
+    torque_move: float
+    recent_pitch_move: float  # the largest move so far, each fading by MOVE_DECAY
+    recent_torque_move: float
+    pitch_squared: float  # this and the rest are measured from the operating point
+    torque_squared: float
+    speed_squared: float
+    torque_times_speed: float
 
 
-@njit(cache=True)
-def healthy_pass(observer: Observer, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-    """Residuals, uncertainty terms and the largest state norm along one unbroken healthy stretch."""
-    residuals, terms = np.empty((len(rows), SIZE)), np.empty((len(rows), TERMS))
-    state, memory, largest = np.zeros(len(observer.a)), np.array([rows[0, 0], rows[0, 1], 0.0, 0.0]), 0.0
-    for k in range(len(rows)):
-        inputs, azimuth = rows[k, :2], rows[k, -1]
-        predicted = predict(observer, state, inputs, azimuth)
-        copy_into(residuals[k], rows[k, 2:-1] - predicted)
-        copy_into(terms[k], uncertainty_terms(observer, inputs, predicted[SPEED], memory))
-        state = advance(observer, state, inputs, residuals[k], azimuth)
-        largest = max(largest, math.sqrt(np.sum(state**2)))
-    return residuals, terms, largest
+TERMS = len(Terms._fields)
 
 
-def decay_envelope(observer: Observer, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Per output, the α and δ with ‖C_i (A - LC)^k · directions‖ ≤ α·δ^k whose sum over k is least."""
-    closed, reach, sizes = observer.a - observer.gain @ observer.c, directions, []
-    for _ in range(300):
-        sizes.append(np.linalg.norm(observer.c @ reach, axis=1))
-        reach = closed @ reach
-    norms = np.array(sizes)
-    # A blade's moment mixes the three fixed-frame ones with weights (1, cos, sin).
-    norms[:, MOMENT : MOMENT + 3] = (norms[:, MOMENT] + np.hypot(*norms[:, MOMENT + 1 : MOMENT + 3].T))[:, None]
-    deltas = np.arange(0.5, 0.9999, 0.005)
-    alphas = (norms / deltas[:, None, None] ** np.arange(len(norms))[:, None]).max(axis=1)
-    best = (alphas / (1 - deltas[:, None])).argmin(axis=0)
-    return alphas[best, np.arange(SIZE)], deltas[best]
+class Bounds(NamedTuple):
+    """The fitted parts of eq. 5."""
+
+    alpha: np.ndarray  # α, for each output: how much of an error in the state reaches it
+    delta: np.ndarray  # δ, for each output: how much of that is left one sample later
+    start: float  # ε̄ₓ(0): the error of the first state
+    state: np.ndarray  # [output, term]: the weights of Δρ̄ + η̄ₓ, the new error in the state at each sample
+    output: np.ndarray  # [output, term]: the weights of η̄ᵧ, the error of the measurement
 
 
-def estimate_bounds(observer: Observer, healthy: list[np.ndarray], excited: list[np.ndarray], margin: float) -> Bounds:
-    """Fit eq. 5's bounding functions to the size of healthy residuals, then scale them to cover all, times `margin`.
+THRESHOLD_MEMORY = record_type(
+    [
+        ("pitch_command", float),  # at the last sample
+        ("torque_command", float),
+        ("recent_pitch_move", float),
+        ("recent_torque_move", float),
+        ("earlier_errors", float, OUTPUT_COUNT),  # all of eq. 5 but η̄ᵧ
+    ]
+)
 
-    The excited records show how the errors grow with the commands, which a calm healthy run may never do.
-    """
-    alpha, delta = decay_envelope(observer, np.eye(len(observer.a)))
-    passes = [healthy_pass(observer, rows) for rows in healthy + excited]
-    errors = np.abs(np.vstack([residuals[SETTLED:] for residuals, _, _ in passes]))
-    is_healthy = np.arange(len(errors)) < sum(len(rows) - SETTLED for rows in healthy)
-    fitted = np.zeros((SIZE, 2 * TERMS))
-    for output in range(SIZE):
-        both = [
-            np.hstack([lfilter([0, alpha[output]], [1, -delta[output]], terms, axis=0), terms])
-            for _, terms, _ in passes
-        ]
-        design = np.vstack([part[SETTLED:] for part in both])
-        design[:, 0] = 0  # a constant in the sum would be the constant η̄_y again
-        units, size = np.maximum(design.mean(axis=0), 1e-300), np.full(len(design), errors[:, output].mean() + 1e-300)
-        for _ in range(3):  # reweighted, so that the calm rows count as much as the wild ones
-            weights = nnls(design / units / size[:, None], errors[:, output] / size)[0] / units
-            weights[TERMS] = max(weights[TERMS], np.quantile(errors[is_healthy, output], 0.3), 1e-300)
-            size = design @ weights
-        # Five mean errors are four standard deviations: a short record may not have reached that by chance.
-        fitted[output] = margin * weights * max((errors[:, output] / size).max(), 5.0)
-    # A torque that has just moved may chatter between two samples, unseen, and too rarely for the fit to learn it.
-    fitted[:, TERMS + RECENT_TORQUE] = np.maximum(fitted[:, TERMS + RECENT_TORQUE], 0.7 * np.abs(observer.d[:, 1]))
-    return Bounds(
-        alpha, delta, max(largest for _, _, largest in passes), fitted[:, :TERMS].copy(), fitted[:, TERMS:].copy()
+
+@register_jitable
+def uncertainty_terms(observer: Observer, memory: np.record, inputs: np.ndarray, predicted: np.ndarray) -> Terms:
+    """The `Terms` of this sample. `memory`, a THRESHOLD_MEMORY, moves on to the next."""
+    pitch_move = abs(inputs[PITCH_COMMAND] - memory.pitch_command)
+    torque_move = abs(inputs[TORQUE_COMMAND] - memory.torque_command)
+    memory.pitch_command = inputs[PITCH_COMMAND]
+    memory.torque_command = inputs[TORQUE_COMMAND]
+    memory.recent_pitch_move = max(pitch_move, MOVE_DECAY * memory.recent_pitch_move)
+    memory.recent_torque_move = max(torque_move, MOVE_DECAY * memory.recent_torque_move)
+
+    pitch, torque = _from_operating_point(observer, inputs)
+    speed = predicted[ROTOR_SPEED] - observer.output_mean[ROTOR_SPEED]
+    return Terms(
+        constant=1.0,
+        pitch_move=pitch_move,
+        torque_move=torque_move,
+        recent_pitch_move=memory.recent_pitch_move,
+        recent_torque_move=memory.recent_torque_move,
+        pitch_squared=pitch * pitch,
+        torque_squared=torque * torque,
+        speed_squared=speed * speed,
+        torque_times_speed=abs(torque * speed),
     )
+
+
+@register_jitable
+def restart_threshold(bounds: Bounds, memory: np.record, inputs: np.ndarray) -> None:
+    """Set eq. 5 to k = 0, where the state is unknown and the commands have not yet moved."""
+    memory.pitch_command = inputs[PITCH_COMMAND]
+    memory.torque_command = inputs[TORQUE_COMMAND]
+    memory.recent_pitch_move = 0.0
+    memory.recent_torque_move = 0.0
+    for i in range(OUTPUT_COUNT):
+        memory.earlier_errors[i] = bounds.alpha[i] * bounds.start
+
+
+@register_jitable
+def healthy_threshold(bounds: Bounds, memory: np.record, terms: Terms) -> np.ndarray:
+    """Eq. 5 for this sample. Its sum over the past is a recursion: old errors fade by δ, and one new error joins."""
+    threshold = np.zeros(OUTPUT_COUNT)
+    for i in range(OUTPUT_COUNT):
+        threshold[i] = memory.earlier_errors[i] + row_times(bounds.output, i, terms)
+        new_error = row_times(bounds.state, i, terms)
+        memory.earlier_errors[i] = bounds.delta[i] * memory.earlier_errors[i] + bounds.alpha[i] * new_error
+    return threshold
+
+
+@register_jitable
+def exceeds(residual: np.ndarray, threshold: np.ndarray) -> bool:
+    """Whether any output's residual is beyond its threshold."""
+    for i in range(OUTPUT_COUNT):  # noqa: SIM110  (numba cannot compile a generator)
+        if abs(residual[i]) > threshold[i]:
+            return True
+    return False
