@@ -51,6 +51,7 @@ def test_refusals():
         ((u[:50], y[:50]), "too few rows"),
         ((0 * u, y), "constant"),
         ((u, y[1:]), "same number"),
+        (([u, u], [y]), "same number of records"),
         ((u * np.nan, y), "missing"),
     ):
         with pytest.raises(ValueError, match=message):
