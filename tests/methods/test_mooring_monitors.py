@@ -3,8 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import signal
 
 import wtfd_lib as wtfd
+from wtfd_lib.methods.tilt_filters import LaggedSum, LowPass
 
 
 def tone(frequency, seed, rows=30_000):
@@ -35,6 +37,26 @@ def test_knn_streams_and_refuses(knn, check_streaming):
         wtfd.SpectralKNN("x").fit({"healthy": tone(1, 0), "f10": tone(2, 0, 3000)})
     with pytest.raises(ValueError, match="dict"):
         wtfd.SpectralKNN("x").fit(tone(1, 0))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_tilt_filters_agree_with_scipy_in_any_pieces(seed):
+    random = np.random.default_rng(seed)
+    values = 5 + random.standard_normal((400, 3))
+    pieces = np.split(values, np.sort(random.integers(400, size=30)))
+
+    sections = signal.butter(4, random.uniform(0.02, 0.3), output="sos")
+    levels = random.standard_normal(3)
+    low_pass = LowPass(sections, levels)
+    expected = levels + signal.sosfilt(sections, values - levels, axis=0)
+    np.testing.assert_allclose(np.vstack([low_pass.filter(piece) for piece in pieces]), expected, atol=1e-9)
+
+    lags = np.array([0, 7, 50])
+    response = np.zeros(51)
+    response[lags] = random.standard_normal(3)
+    lagged_sum = LaggedSum(2.0, response[lags], lags)
+    expected = 2 + signal.lfilter(response, 1, values[:, 0])
+    np.testing.assert_allclose(np.concatenate([lagged_sum.filter(piece[:, 0]) for piece in pieces]), expected)
 
 
 def assert_found_and_named(chart, name):
@@ -129,6 +151,8 @@ def test_tilt_falls_back_to_fore_aft(side_monitor, floating):
     with pytest.warns(UserWarning, match="fore-aft tilt alone"):
         chart = side_monitor.monitor(faulty)
     assert chart.side_tilt.isna().all()
+    with pytest.raises(ValueError, match="missing channel: accelerometer"):
+        side_monitor.monitor(faulty.drop(columns="accelerometer"))
     pd.testing.assert_frame_equal(chart.drop(columns="side_tilt"), expected)
     for dead in (0.1, np.nan):
         with pytest.warns(wtfd.ConstantChannelWarning, match="side_accelerometer"):
