@@ -1,4 +1,4 @@
-PARAMETERS = {"seed": 1000, "test_seeds": 1}
+PARAMETERS = {"seed": 1000, "test_seeds": 1, "reading_seeds": 0}
 SEEDS = [0, 1, 4, 11]  # between them they draw all four faults for the blind recording
 
 FADING = """

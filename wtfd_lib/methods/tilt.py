@@ -28,9 +28,8 @@ GRAVITY = 9.80665  # m/s², standard
 LONGEST_STEP = 1.0  # s; sampled more slowly, the shortest waves (2.3 s) would pass for a tilt
 FILTER_ORDER = 4  # at the default cutoff this leaves a seventh of a wave of 7.7 s
 MEMORY = 60.0  # s; over two of the floater's 25 s swings
-TAP_SPACING = (
-    2.0  # s between the earlier loads that predict the tilt, called taps; six to a period at the default cutoff
-)
+# s between the earlier loads that predict the tilt, which are called taps; six to a period at the default cutoff
+TAP_SPACING = 2.0
 FILTER_SETTLING = 30.0  # s; over five time constants of the default filter's slowest pole
 SHORTEST_TRAINING = 200  # s after the warm-up; eight swings
 
