@@ -57,10 +57,20 @@ class SubspaceModel(BaseEstimator):
 
     Attributes
     ----------
-    A_, B_, C_, D_, L_ : ndarray
-        The matrices, in the units of u and y. Each state has unit variance in training. A - LC is stable.
-    input_mean_, output_mean_ : ndarray
-        The training means.
+    A_ : ndarray
+        [state, state]. Each state has unit variance in training.
+    B_ : ndarray
+        [state, input]. This and the next three are in the units of u and y.
+    C_ : ndarray
+        [output, state].
+    D_ : ndarray
+        [output, input].
+    L_ : ndarray
+        [state, output]: the observer's gain. A - LC is stable.
+    input_mean_ : ndarray
+        The inputs' means in training.
+    output_mean_ : ndarray
+        The outputs' means in training.
     singular_values_ : ndarray
         The strength of each possible state, largest first. A sharp drop shows the order that the data support.
 

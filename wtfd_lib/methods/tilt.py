@@ -69,8 +69,10 @@ class TiltMonitor(Monitor):
 
     Attributes
     ----------
-    limit_, side_limit_ : float
-        The fore-aft and the side limit, in degrees. The second is None without a side accelerometer.
+    limit_ : float
+        The fore-aft limit, in degrees.
+    side_limit_ : float or None
+        The side limit, in degrees, or None without a side accelerometer.
 
     Notes
     -----

@@ -67,8 +67,14 @@ class ObserverBank(Monitor):
         The identified model. `model_signals` gives its inputs and outputs.
     names_ : list of str
         The names of the hypotheses that have an FIE.
-    observer_, bounds_, network_, hypotheses_
-        The fitted parts of eq. 4, eq. 5, eq. 7 and the FIEs.
+    observer_ : Observer
+        The matrices of eq. 4.
+    bounds_ : Bounds
+        The fitted parts of the threshold, eq. 5.
+    network_ : Network
+        The fixed parts of the network of eq. 7.
+    hypotheses_ : Hypotheses
+        Where each FIE's fault acts, its kind, and the constants of its threshold, eq. 13.
 
     Notes
     -----

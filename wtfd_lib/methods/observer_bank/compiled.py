@@ -1,7 +1,11 @@
 """Small tools for the compiled loops. NumPy has its own of each, but numba takes seconds to compile those."""
 
+from typing import TypeAlias
+
 import numpy as np
 from numba.extending import register_jitable
+
+Vector: TypeAlias = np.ndarray | tuple[float, ...]
 
 
 def record_type(fields: list[tuple]) -> np.dtype:
@@ -10,7 +14,7 @@ def record_type(fields: list[tuple]) -> np.dtype:
 
 
 @register_jitable
-def copy_into(target: np.ndarray, source: np.ndarray) -> None:
+def copy_into(target: np.ndarray, source: Vector) -> None:
     """``target[:] = source``."""
     for i in range(len(source)):
         target[i] = source[i]
@@ -26,7 +30,7 @@ def difference(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 @register_jitable
-def row_times(matrix: np.ndarray, row: int, vector: np.ndarray) -> float:
+def row_times(matrix: np.ndarray, row: int, vector: Vector) -> float:
     """``matrix[row] @ vector``. For rows this short a plain loop beats BLAS, and rounds alike on every processor."""
     product = 0.0
     for column in range(len(vector)):
