@@ -3,6 +3,7 @@
 import base64
 import io
 import re
+from dataclasses import dataclass
 
 import nbformat
 import pandas as pd
@@ -11,10 +12,13 @@ from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from small_project import CLAIM, output_of, wait_until
 
+import wtfd_lib
 from wtfd_lib.runner.book.contents import MOST_IN_SIDEBAR, Chapter, Contents
 from wtfd_lib.runner.book.edition import Edition
 from wtfd_lib.runner.book.front import summary_page
 from wtfd_lib.runner.book.links import Links
+from wtfd_lib.runner.book.reference import reference_pages
+from wtfd_lib.runner.book.sphinx_run import run_sphinx
 from wtfd_lib.runner.entries import Entry, read_entry
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -64,6 +68,8 @@ def test_the_saved_outputs_become_a_book_and_nothing_runs(project):
         new_code_cell("# a comment\nanswered", metadata=tagged("solution")),
         new_code_cell("checked", metadata=tagged("check")),
         new_code_cell("afterwards"),
+        new_code_cell("more: int = 1", metadata=tagged("parameters", "hide-input")),
+        new_markdown_cell("With $x$, and `$y$,` too."),
     )
     code, output = project.run("--book")
     assert code == 0 and "WARNING" not in output and not (project.folder / "ran").exists()
@@ -85,6 +91,8 @@ def test_the_saved_outputs_become_a_book_and_nothing_runs(project):
     assert sidebar(front)[1:6] == listed
     methods = read(project.results / "reference/methods.html")
     assert 'id="wtfd_lib.PCAMonitor.monitor"' in methods and "get_metadata_routing" not in methods
+    assert "saved with the project" in read(front) and "(saved outputs)" not in read(front)
+    assert "Show the parameters" in page and re.search(r'class="unbroken"><span class="math[^>]*>[^<]*</span>,<', page)
 
     # A run replaces its own chapter and keeps the others; --book never replaces a run.
     project.add("02_lesson", CLAIM)
@@ -92,6 +100,42 @@ def test_the_saved_outputs_become_a_book_and_nothing_runs(project):
     assert "01_first.html" in sidebar(front) and not list(project.results.glob("_images/02_lesson/*"))
     assert "Kept your own runs of 02_lesson" in project.run("--book")[1]
     assert pd.read_csv(project.results / "claims.csv").value.tolist() == [3]
+
+
+def test_a_numpy_docstring_shows_each_attribute_once(tmp_path, monkeypatch):
+    @dataclass
+    class Rotor:
+        """A rotor.
+
+        Attributes
+        ----------
+        radius_ : float
+            In m.
+        area : float
+            In m².
+
+        Examples
+        --------
+        >>> round(3.14)
+        3
+        """
+
+        __module__ = "wtfd_lib"
+        radius_: float = 1.0
+
+        @property
+        def area(self):
+            """The swept area."""
+
+    Rotor.area.fget.__module__ = "wtfd_lib"
+    monkeypatch.setattr(wtfd_lib, "Rotor", Rotor, raising=False)
+    monkeypatch.setattr(wtfd_lib, "__all__", ["Rotor"])
+    (tmp_path / "sources").mkdir()
+    (tmp_path / "sources/index.rst").write_text(reference_pages()["reference/work.rst"], "utf-8")
+    assert run_sphinx(tmp_path / "sources", tmp_path / "site", with_reference=True, only=None) == ""
+    page = read(tmp_path / "site/index.html")
+    assert "<strong>radius_</strong> (<em>float</em>) – In m." in page and "The swept area." in page
+    assert 'id="wtfd_lib.Rotor.radius_"' not in page and '<span class="gp">&gt;&gt;&gt; </span>' in page
 
 
 def test_results_can_be_read_while_the_last_notebook_runs(project):

@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from types import FrameType
@@ -53,18 +53,17 @@ class Options:
 
 
 def run_batch(jobs: Sequence[Job], options: Options) -> list[str]:
-    """Returns the labels of the jobs that failed."""
-    try:
-        worker_processes()  # a wrong WTFD_JOBS is refused here, not by every kernel
-        client = connect(options.scheduler) if options.scheduler else None
-    except ValueError as error:
-        raise UsageError(str(error)) from None
+    """Run the jobs, write the report, and return the labels of the jobs that failed."""
+    client = _connect(options.scheduler)
     if options.kind == "course":
         copy_saved_outputs(options.skipped, options.out)
-    with client or nullcontext(), BackgroundBuilder() if options.with_book else nullcontext() as builder:
+    with ExitStack() as stack:
+        if client:
+            stack.enter_context(client)
         cluster = client if options.is_sweep_or_farm else None  # otherwise each notebook sends its own seeds there
         if cluster:
             require_same_code(cluster)
+        builder = stack.enter_context(BackgroundBuilder()) if options.with_book else None
         report = Report(jobs, options.kind, options.out, options.report, options.course, builder)
         batch = _Batch(jobs, options, report)
         _allow_one_interruption()
@@ -74,6 +73,7 @@ def run_batch(jobs: Sequence[Job], options: Options) -> list[str]:
             # After an interruption too, so that the report matches the notebooks that did finish.
             _allow_one_interruption()  # the kernels have stopped, and nobody need wait for a large book
             entries = report.finish()
+
     results.print_verdicts(entries)
     print(f"Measurements: {options.out / 'measurements.csv'}")
     if options.with_book:
@@ -83,14 +83,25 @@ def run_batch(jobs: Sequence[Job], options: Options) -> list[str]:
     return batch.failed
 
 
+def _connect(scheduler: str | None) -> Any:
+    """A Dask client, or None without a scheduler. Wrong settings are refused here, and not by every kernel."""
+    try:
+        worker_processes()  # which checks WTFD_JOBS and WTFD_CORES
+        return connect(scheduler) if scheduler else None
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+
+
 class _Batch:
+    """Runs the jobs that have no result yet, and saves each as it ends."""
+
     def __init__(self, jobs: Sequence[Job], options: Options, report: Report) -> None:
         self._jobs = jobs
         self._options = options
         self._report = report
         self._code = code_digest()
-        self._fingerprints: dict[str, str] = {}  # these two hold the jobs' labels
-        self.failed: list[str] = []
+        self._fingerprints: dict[str, str] = {}  # by the job's label; only a sweep has them
+        self.failed: list[str] = []  # labels
 
     def run(self, cluster: Any) -> None:
         options = self._options
@@ -106,6 +117,7 @@ class _Batch:
             run_here(waiting, options.at_once or default_jobs(), self._kernel_settings, self._finished)
 
     def _not_done_before(self) -> list[Job]:
+        """The others, which an earlier command ran just as this one would, are marked as ended in the report."""
         labels = [job.label for job in self._jobs]
         self._fingerprints = dict(zip(labels, fingerprints(self._jobs, self._options.figures), strict=True))
         done = self._report.ended

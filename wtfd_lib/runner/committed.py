@@ -32,9 +32,10 @@ def update_source(job: Job, outcome: Outcome) -> None:
 
 
 def _lasting(outputs: list[Any]) -> list[Any]:
-    """Drops warnings, which hold paths, and widgets, which died with the kernel.
+    """The outputs in a form that is the same in every run.
 
-    Joins printed text, which timing cuts in different places.
+    Warnings go, because they hold paths, and so do widgets, which died with the kernel. Printed text is joined, because
+    timing cuts it in different places.
     """
     kept: list[Any] = []
     for output in copy.deepcopy(outputs):

@@ -9,7 +9,7 @@ from typing import Any
 import nbformat
 
 from wtfd_lib.runner.grid import MOST_RUNS
-from wtfd_lib.runner.parameters import Notebook, cell_source
+from wtfd_lib.runner.parameters import Notebook, cell_source, own_metadata
 from wtfd_lib.scoring.claims import TOO_CLOSE, VERDICTS, claims_in
 
 
@@ -54,10 +54,10 @@ def _read_entry(path: Path, stamp: tuple[int, ...]) -> Entry:
     notebook = read_executed(path)
     if notebook is None:
         return Entry(path.stem, path.stem, {"failure": f"{path.name} is damaged: run this notebook again"}, stamp)
-    record = dict(notebook.metadata.get("wtfd", {}).get("run", {}))
+    record = dict(own_metadata(notebook).get("run", {}))
     measurements = record.pop("measurements", [])
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    claims = {claim["claim"]: claim for output in outputs for claim in claims_in(output)}
+    claims = {claim["claim"]: claim for output in outputs for claim in claims_in(output)}  # each as last shown
     counted = [] if record.get("failure") else list(claims.values())
     return Entry(path.stem, title_of(notebook) or path.stem, record, stamp, counted, measurements)
 
@@ -72,8 +72,11 @@ def read_executed(path: Path) -> nbformat.NotebookNode | None:
 
 def title_of(notebook: Notebook) -> str:
     """The first top-level heading, if there is one."""
-    texts = (cell_source(cell) for cell in notebook["cells"] if cell["cell_type"] == "markdown")
-    return next((text.splitlines()[0][2:].strip() for text in texts if text.startswith("# ")), "")
+    for cell in notebook["cells"]:
+        source = cell_source(cell)
+        if cell["cell_type"] == "markdown" and source.startswith("# "):
+            return source.splitlines()[0].removeprefix("# ").strip()
+    return ""
 
 
 def verdict_counts(entries: Iterable[Entry]) -> dict[str, int]:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from wtfd_lib.runner.execute import Outcome
 
 FIGURE_TYPES = {"pdf": "application/pdf", "svg": "image/svg+xml"}
+MOST_WORDS = 8  # of a heading, in a file's name: enough to tell the sections apart
 
 
 def take_exports(name: str, outcome: "Outcome", figures: list[str]) -> dict[str, str | bytes]:
@@ -25,9 +26,13 @@ def take_exports(name: str, outcome: "Outcome", figures: list[str]) -> dict[str,
 
 def _figures(notebook: NotebookNode) -> list[tuple[str, NotebookNode]]:
     """Each figure's formats, with the heading that it stands under."""
-    section, found = "figure", []
+    section = "figure"  # until the first heading
+    found = []
     for cell in notebook.cells:
         if cell.cell_type == "markdown" and (headings := re.findall(r"^#+ (.+)", cell.source, re.MULTILINE)):
-            section = "_".join(re.findall(r"[a-z0-9]+", headings[-1].lower())[:8]) or "figure"
-        found += [(section, output.data) for output in cell.get("outputs", []) if "image/png" in output.get("data", {})]
+            words = re.findall(r"[a-z0-9]+", headings[-1].lower())
+            section = "_".join(words[:MOST_WORDS]) or "figure"
+        for output in cell.get("outputs", []):
+            if "image/png" in output.get("data", {}):
+                found.append((section, output.data))
     return found

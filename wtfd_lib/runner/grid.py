@@ -23,10 +23,7 @@ def expand(jobs: Sequence[Job], sweeps: Sequence[Sequence[str]], fixed: Sequence
     A sweep is a name and its values. `fixed` are the names that `-p` has set.
     """
     words = _checked_words(jobs, sweeps, fixed)
-    grids = []
-    for job in jobs:
-        parameters = read_parameters(job.notebook)
-        grids.append({name: _values(parameters[name], texts) for name, texts in words.items() if name in parameters})
+    grids = [_grid(job, words) for job in jobs]
     runs = sum(math.prod(map(len, grid.values())) for grid in grids)
     if runs > MOST_RUNS:
         shape = " x ".join(f"{len(texts)} {name}" for name, texts in words.items())
@@ -43,6 +40,7 @@ def expand(jobs: Sequence[Job], sweeps: Sequence[Sequence[str]], fixed: Sequence
 
 
 def _checked_words(jobs: Sequence[Job], sweeps: Sequence[Sequence[str]], fixed: Sequence[str]) -> dict[str, list[str]]:
+    """The values as they were typed, by the parameter's name."""
     words: dict[str, list[str]] = {}
     for name, *texts in sweeps:
         require_parameter(jobs, name)
@@ -56,14 +54,22 @@ def _checked_words(jobs: Sequence[Job], sweeps: Sequence[Sequence[str]], fixed: 
     return words
 
 
+def _grid(job: Job, words: dict[str, list[str]]) -> dict[str, list[Any]]:
+    """The values of each swept parameter that the job's notebook has."""
+    parameters = read_parameters(job.notebook)
+    return {name: _values(parameters[name], texts) for name, texts in words.items() if name in parameters}
+
+
 def _values(parameter: Parameter, texts: list[str]) -> list[Any]:
-    if "str" not in parameter.kinds and len(texts) > 1 and _is_padded(texts[-1]) and not _is_padded(texts[0]):
+    """Without repeats."""
+    ends_in_a_notebook = _is_like_a_notebooks_number(texts[-1]) and not _is_like_a_notebooks_number(texts[0])
+    if ends_in_a_notebook and "str" not in parameter.kinds:
         # `--sweep lags 1 2 03` would otherwise run every notebook, with a third lag.
         raise UsageError(f"is {texts[-1]} a notebook or a value of {parameter.name}? Name notebooks before --sweep")
     return list(dict.fromkeys(map(parameter.parse, texts)))
 
 
-def _is_padded(text: str) -> bool:
+def _is_like_a_notebooks_number(text: str) -> bool:
     return len(text) == 2 and text.isdigit() and text.startswith("0")
 
 
@@ -76,4 +82,5 @@ def _folder_name(setting: dict[str, Any]) -> str:
     has_capitals = any(isinstance(value, str) and value != value.lower() for value in setting.values())
     if safe == exact and len(safe) <= LONGEST_NAME and not has_capitals:
         return safe or "default"
-    return f"{safe[:LONGEST_NAME]}-{hashlib.sha256(ascii(pairs).encode()).hexdigest()[:8]}"
+    digest = hashlib.sha256(ascii(pairs).encode()).hexdigest()  # keeps apart the settings that `safe` would confuse
+    return f"{safe[:LONGEST_NAME]}-{digest[:8]}"

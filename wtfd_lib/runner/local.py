@@ -65,9 +65,10 @@ class _Terminal(Listener):
 
     def __init__(self, bar: tqdm) -> None:
         self._bar = bar
-        self._cells: Counter[str] = Counter()  # these three are by the job's label
-        self._loops: dict[str, str] = {}
-        self._logged: dict[str, float] = {}
+        # By the job's label:
+        self._cells: Counter[str] = Counter()  # how many have started
+        self._loops: dict[str, str] = {}  # the progress of its running loop, if any
+        self._logged: dict[str, float] = {}  # when its last line was printed
 
     def cell_started(self, job: Job) -> None:
         if not self._cells[job.label]:
@@ -83,7 +84,8 @@ class _Terminal(Listener):
     def progressed(self, job: Job, text: str) -> None:
         self._loops[job.label] = text
         if not self._bar.disable:
-            self._bar.set_postfix_str("; ".join(filter(None, list(self._loops.values()))))
+            loops = list(self._loops.values())  # a copy, as the other notebooks' threads may add to it
+            self._bar.set_postfix_str("; ".join(loop for loop in loops if loop))
         elif text and monotonic() - self._logged[job.label] > LOG_EVERY:
             self._logged[job.label] = monotonic()
             print(f"         {job.label}: {text}", file=sys.stderr, flush=True)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from wtfd_lib.files.datasets import DATASETS, dataset_folder
-from wtfd_lib.runner.parameters import Notebook, UsageError, read_parameters
+from wtfd_lib.runner.parameters import Notebook, UsageError, own_metadata, read_parameters
 from wtfd_lib.runner.plan import Job, read_notebook
 
 
@@ -20,7 +20,7 @@ class Need:
 
 
 def need_of(notebook: Notebook) -> Need | None:
-    declared = notebook.get("metadata", {}).get("wtfd", {}).get("needs")
+    declared = own_metadata(notebook).get("needs")
     return Need(declared["dataset"], declared["parameter"]) if declared else None
 
 

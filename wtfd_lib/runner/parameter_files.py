@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -22,7 +23,13 @@ class FileSetting:
     yaml_type: str
     place: str  # for messages
 
-    def text_for(self, parameter: Parameter) -> str | None:
+    def value_for(self, parameter: Parameter) -> Any:
+        try:
+            return parameter.parse(self._text_for(parameter))
+        except UsageError as error:
+            raise UsageError(f"{self.place}: {error}") from None
+
+    def _text_for(self, parameter: Parameter) -> str | None:
         if self.yaml_type == "null":
             return None
         if self.yaml_type == "bool" and "bool" in parameter.kinds:
@@ -30,15 +37,20 @@ class FileSetting:
         return self.text
 
 
-def read_settings(path: Path) -> list[FileSetting]:
+def _read_document(path: Path) -> yaml.Node | None:
+    """None if the file is empty."""
     try:
-        document = yaml.compose(path.expanduser().read_bytes(), yaml.SafeLoader)  # bytes, so that it finds the encoding
+        return yaml.compose(path.expanduser().read_bytes(), yaml.SafeLoader)  # bytes, so that it finds the encoding
     except OSError as error:
         raise UsageError(f"cannot read {path}: {error.strerror}") from None
     except yaml.reader.ReaderError:
         raise UsageError(f"{path} is not text in UTF-8 or UTF-16: save it as UTF-8") from None
     except (yaml.YAMLError, RecursionError) as error:
         raise UsageError(f"{path} is not valid YAML: {error}") from None
+
+
+def read_settings(path: Path) -> list[FileSetting]:
+    document = _read_document(path)
     if document is None:
         return []
     if not isinstance(document, yaml.MappingNode):
@@ -52,5 +64,6 @@ def read_settings(path: Path) -> list[FileSetting]:
             )
         if key.value in settings:
             raise UsageError(f"{place}: {key.value} is given twice")
-        settings[key.value] = FileSetting(key.value, value.value, value.tag.rpartition(":")[2], place)
+        yaml_type = value.tag.removeprefix("tag:yaml.org,2002:")
+        settings[key.value] = FileSetting(key.value, value.value, yaml_type, place)
     return list(settings.values())

@@ -9,7 +9,7 @@ import math
 import re
 import textwrap
 import tokenize
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,9 +53,10 @@ class Parameter:
         if "None" in self.kinds and (text is None or text.lower() == "none"):
             return None
         for kind in KINDS:
-            value = _convert(kind, text) if kind in self.kinds and text is not None else None
-            if value is not None and self._allows(value):
-                return value
+            if kind in self.kinds and text is not None:
+                value = _convert(kind, text)
+                if value is not None and self._allows(value):
+                    return value
         limits = f" ({self._restriction})" if self._restriction else ""
         raise UsageError(f"{self.name} must be {self._wanted}{limits}, not {text!r}. Its default is {self.default!r}.")
 
@@ -69,6 +70,7 @@ class Parameter:
 
     @property
     def _restriction(self) -> str:
+        """Such as "at least 1". It is empty if the comment has none."""
         last = self.comment.rpartition(";")[2].strip()
         return last if ";" in self.comment and last.startswith(("one of ", *BOUNDS)) else ""
 
@@ -96,18 +98,28 @@ def cell_source(cell: Mapping[str, Any]) -> str:
     return "".join(cell["source"])  # the file holds a list of lines
 
 
+def own_metadata(notebook: Notebook) -> Mapping[str, Any]:
+    """What the project keeps in a notebook's metadata: its `profiles`, its `needs` and, once executed, its `run`."""
+    return notebook.get("metadata", {}).get("wtfd", {})
+
+
 def read_parameters(notebook: Notebook) -> dict[str, Parameter]:
     parameters = {}
     for cell in notebook["cells"]:
         if "parameters" in cell["metadata"].get("tags", []):
-            source = cell_source(cell)
-            statements, comments = ast.parse(source).body, _comments(source)
-            for statement in statements:
-                if not isinstance(statement, ast.Import | ast.ImportFrom):
-                    lines = range(statement.lineno, (statement.end_lineno or statement.lineno) + 1)
-                    parameter = _parameter(statement, " ".join(comments[line] for line in lines if line in comments))
-                    parameters[parameter.name] = parameter
+            parameters |= {parameter.name: parameter for parameter in _parameters_in(cell_source(cell))}
     return parameters
+
+
+def _parameters_in(source: str) -> Iterator[Parameter]:
+    statements = ast.parse(source).body
+    comments = _comments(source)
+    for statement in statements:
+        if isinstance(statement, ast.Import | ast.ImportFrom):
+            continue
+        last_line = statement.end_lineno or statement.lineno
+        own_comments = [comment for line, comment in comments.items() if statement.lineno <= line <= last_line]
+        yield _parameter(statement, " ".join(own_comments))
 
 
 def _comments(source: str) -> dict[int, str]:

@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from wtfd_lib.runner.parameter_files import FileSetting
-from wtfd_lib.runner.parameters import Notebook, Parameter, UsageError, read_parameters
+from wtfd_lib.runner.parameters import Notebook, Parameter, UsageError, own_metadata, read_parameters
 
+FARM_FOLDER = Path("recordings")
 BOOK_NAMES = ("index", "search", "genindex", "modindex", "self")  # which Sphinx keeps for pages of its own
 
 
@@ -49,16 +50,21 @@ def choose(folder: Path, words: Sequence[str]) -> list[Path]:
     paths = available(folder)
     if not paths:
         raise UsageError(f"there are no notebooks in {folder}")
-    chosen = set()
-    for word in words:
-        wanted = word.zfill(2) if word.isdigit() else re.sub(r"\.ipynb$", "", Path(word).name)
-        found = [path for path in paths if wanted in (path.stem, *path.stem.split("_", 1))]
-        # A file elsewhere with a known name is somebody's own copy: running ours instead would mislead.
-        if not found or (Path(word).is_file() and not Path(word).samefile(found[0])):
-            choices = "".join(f"\n  {path.stem}" for path in paths)
-            raise UsageError(f"{word!r} is not one of the project's notebooks. Choose by number or name:{choices}")
-        chosen.update(found)
+    chosen = {_find(word, paths) for word in words}
     return sorted(chosen) or paths
+
+
+def _find(word: str, paths: Sequence[Path]) -> Path:
+    wanted = word.zfill(2) if word.isdigit() else Path(word).name.removesuffix(".ipynb")
+    for path in paths:
+        number, _, name = path.stem.partition("_")
+        if wanted and wanted in (path.stem, number, name):
+            # A file elsewhere with a known name is somebody's own copy: running ours instead would mislead.
+            is_another_file = Path(word).is_file() and not Path(word).samefile(path)
+            if not is_another_file:
+                return path
+    choices = "".join(f"\n  {path.stem}" for path in paths)
+    raise UsageError(f"{word!r} is not one of the project's notebooks. Choose by number or name:{choices}")
 
 
 def read_notebook(path: Path) -> tuple[Notebook, dict[str, Parameter]]:
@@ -78,13 +84,10 @@ def plan(
     jobs = []
     for path in paths:
         notebook, parameters = read_notebook(path)
-        values = dict(notebook.get("metadata", {}).get("wtfd", {}).get("profiles", {}).get(profile, {}))
+        values = dict(own_metadata(notebook).get("profiles", {}).get(profile, {}))
         for setting in from_files:
-            if parameter := parameters.get(setting.name):
-                try:
-                    values[setting.name] = parameter.parse(setting.text_for(parameter))
-                except UsageError as error:
-                    raise UsageError(f"{setting.place}: {error}") from None
+            if setting.name in parameters:
+                values[setting.name] = setting.value_for(parameters[setting.name])
         values |= {name: parameters[name].parse(text) for name, text in settings if name in parameters}
         jobs.append(Job(path, notebook, values, path.stem))
     for setting in from_files:
@@ -95,6 +98,7 @@ def plan(
 
 
 def require_parameter(jobs: Sequence[Job], name: str, place: str = "") -> None:
+    """Refuse a name that none of the notebooks has. `place` begins the message, if a file gave the name."""
     notebooks = {job.path.stem: job.notebook for job in jobs}
     known = {stem: read_parameters(notebook) for stem, notebook in notebooks.items()}
     if not any(name in parameters for parameters in known.values()):
@@ -115,8 +119,8 @@ def per_recording(jobs: Sequence[Job], words: Sequence[str]) -> list[Job]:
     farm = []
     for file, name in distinct_names(stems, taken=BOOK_NAMES).items():
         setting = {"recording": str(file)}
-        changes: dict[str, Any] = {"name": name, "parameters": job.parameters | setting, "swept": setting}
-        farm.append(replace(job, folder=Path("recordings"), in_farm=True, **changes))
+        parameters = job.parameters | setting
+        farm.append(replace(job, name=name, parameters=parameters, swept=setting, folder=FARM_FOLDER, in_farm=True))
     return farm
 
 
@@ -127,9 +131,11 @@ def file_name(text: str) -> str:
 
 def distinct_names(wishes: Mapping[Any, str], taken: Iterable[str] = ()) -> dict[Any, str]:
     """Each wish, numbered if it is taken. Windows and macOS take two names that differ in case for the same."""
-    used, names = {name.lower() for name in taken}, {}
+    used = {name.lower() for name in taken}
+    names = {}
     for key, wish in wishes.items():
-        name, number = wish, 1
+        name = wish
+        number = 1
         while name.lower() in used:
             number += 1
             name = f"{wish}_{number}"

@@ -37,6 +37,7 @@ class _Parcel:
 
 
 def require_same_code(client: Any) -> None:
+    """Refuse a cluster whose workers would run the notebooks on another version of the library."""
     try:
         digests = client.run(code_digest)
     except (ImportError, AttributeError):  # a version from before this check
@@ -56,7 +57,7 @@ def run_on_cluster(
     """Call `finished` as each notebook comes back. On any exception, Ctrl-C too, stop those still running."""
     command = uuid.uuid4().hex
     task = partial(_run_on_worker, command, figures)
-    # Not all at once, or a whole farm's recordings would be in memory together.
+    # Two for each thread keep the workers busy. With no limit, a whole farm's recordings would be in memory together.
     at_once = at_once or 2 * sum(client.nthreads().values())
     results = as_finished(client, task, map(_pack, jobs), at_once=at_once)
     try:
@@ -80,7 +81,8 @@ def _pack(job: Job) -> _Parcel:
 
 def _run_on_worker(command: str, figures: Sequence[str], parcel: _Parcel, cores: int) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="wtfd-", ignore_cleanup_errors=True) as scratch:
-        work, output = Path(scratch, "work"), Path(scratch, "output")
+        work = Path(scratch, "work")
+        output = Path(scratch, "output")
         job = _unpack(parcel, work)
         execution = Execution(job, KernelSettings(cores, output, figures, working_folder=work), Listener())
         _running[execution] = command

@@ -31,7 +31,7 @@ class Report:
         self._folder = folder
         self._course = course
         self._builder = builder
-        self._tables_due = 0.0
+        self._tables_due = 0.0  # when the pause after their last writing ends
         self.ended: set[str] = set()  # the labels of the jobs that have a result
 
     def start(self) -> None:
@@ -39,14 +39,14 @@ class Report:
         self._order_book(self._entries())
 
     def add(self, job: Job) -> None:
+        """Take in a job whose result has just been saved."""
         self.ended.add(job.label)
         if self._kind == "sweep":
-            together = [other.name for other in self._jobs if other.folder == job.folder and other.label in self.ended]
-            results.write_tables(self._out / job.folder, results.entries_in(self._out / job.folder, together))
+            self._write_tables_of_setting(job.folder)
         if len(self.ended) == len(self._jobs):
             return  # `finish` comes next
         entries = self._entries()
-        if monotonic() >= self._tables_due:  # a large sweep's take seconds to write
+        if monotonic() >= self._tables_due:  # a large sweep's tables take seconds to write
             started = thread_time()
             self._write_tables(list(entries.values()))
             self._tables_due = monotonic() + REST * (thread_time() - started)
@@ -63,11 +63,16 @@ class Report:
             self._builder.wait()
         return list(entries.values())
 
+    def _write_tables_of_setting(self, folder: Path) -> None:
+        """Each setting of a sweep has a folder, with tables of the notebooks that have ended there."""
+        names = [job.name for job in self._jobs if job.folder == folder and job.label in self.ended]
+        results.write_tables(self._out / folder, results.entries_in(self._out / folder, names))
+
     def _page(self, job: Job) -> str:
         return f"{job.folder.name}/{job.name}" if self._kind == "sweep" else job.name
 
     def _entries(self) -> dict[str, Entry]:
-        """By page."""
+        """The results that the report shows, by page. Except in a sweep, those of earlier commands count too."""
         if self._kind != "sweep":
             names = self._course if self._kind == "course" else [path.stem for path in available(self._folder)]
             return {entry.name: entry for entry in results.entries_in(self._folder, names)}

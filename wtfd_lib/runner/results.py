@@ -27,14 +27,9 @@ def publish(job: Job, outcome: "Outcome", out: Path, figures: list[str], fingerp
     folder = out / job.folder
     path = folder / f"{job.name}.ipynb"
     measurements = [] if outcome.failure else [row for rows in outcome.measurements.values() for row in rows]
-    files = take_exports(job.name, outcome, figures)
-    own = job.own_files.relative_to(job.folder)
-    files |= {(own / name).as_posix(): content for name, content in outcome.files.items()}
-    if measurements:  # a copy that a later sweep or farm does not replace
-        table = pd.DataFrame(measurements, dtype=object).assign(notebook=job.path.stem)
-        files[f"tables/{job.name}/measurements.csv"] = _measurements_text(table, [])
+    files = _files_of_run(job, outcome, figures, measurements)
     _remove_exports(path, but=files)
-    in_place = [save(folder / name, content) for name, content in files.items()]
+    in_place = [save(folder / name, content) for name, content in files.items()]  # False if it is open elsewhere
 
     defaults = {name: parameter.default for name, parameter in read_parameters(job.notebook).items()}
     outcome.notebook.metadata.setdefault("wtfd", {})["run"] = {
@@ -53,23 +48,38 @@ def publish(job: Job, outcome: "Outcome", out: Path, figures: list[str], fingerp
     write_atomically(path, nbformat.writes(outcome.notebook) + "\n")
 
 
+def _files_of_run(
+    job: Job, outcome: "Outcome", figures: list[str], measurements: list[dict[str, Any]]
+) -> dict[str, str | bytes]:
+    """The contents of all that is saved beside the notebook, by path within the run's folder."""
+    files = take_exports(job.name, outcome, figures)
+    own_folder = job.own_files.relative_to(job.folder)
+    files |= {(own_folder / name).as_posix(): content for name, content in outcome.files.items()}
+    if measurements:  # a copy that a later sweep or farm does not replace
+        table = pd.DataFrame(measurements, dtype=object).assign(notebook=job.path.stem)
+        files[f"tables/{job.name}/measurements.csv"] = _measurements_text(table, [])
+    return files
+
+
 def is_reusable(path: Path, fingerprint: str) -> bool:
+    """Whether the notebook at `path` is from a run with this fingerprint that succeeded, and still has its files."""
     if not path.is_file():
         return False
     record = read_entry(path).record
-    whole = all((path.parent / name).is_file() for name in record.get("files", []))
-    return record.get("fingerprint") == fingerprint and not record.get("failure") and whole
+    has_its_files = all((path.parent / name).is_file() for name in record.get("files", []))
+    return record.get("fingerprint") == fingerprint and not record.get("failure") and has_its_files
 
 
 def _remove_exports(path: Path, but: Iterable[str]) -> None:
     """The page, tables and figures of the run that this one replaces, which would otherwise pass for the new run's."""
     remove(path.with_suffix(".html"))
-    if path.is_file():
-        outdated = set(read_entry(path).record.get("files", [])) - set(but)
-        for kind in ("tables", "figures"):
-            for export in (path.parent / kind / path.stem).glob("*"):
-                if export.relative_to(path.parent).as_posix() in outdated:  # the user's own files there stay
-                    remove(export)
+    if not path.is_file():
+        return
+    outdated = set(read_entry(path).record.get("files", [])) - set(but)
+    exports = [*(path.parent / "tables" / path.stem).glob("*"), *(path.parent / "figures" / path.stem).glob("*")]
+    for export in exports:
+        if export.relative_to(path.parent).as_posix() in outdated:  # the user's own files there stay
+            remove(export)
 
 
 def entries_in(folder: Path, names: Iterable[str]) -> list[Entry]:

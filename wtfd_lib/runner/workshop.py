@@ -47,7 +47,7 @@ def student_copy(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
 
 
 def write_workshop(sources: Iterable[Path], folder: Path) -> Iterator[str]:
-    """Says what it does with each notebook. A file that exists may hold a student's work, so it stays."""
+    """Write the copies, and yield a line on each. A file that exists may hold a student's work, so it stays."""
     folder.mkdir(parents=True, exist_ok=True)
     _copy_manual(folder / MANUAL)
     for source in sources:
@@ -63,7 +63,8 @@ def write_workshop(sources: Iterable[Path], folder: Path) -> Iterator[str]:
 
 
 def _copy_manual(folder: Path) -> None:
-    for source in (path for pattern in MANUAL_FILES for path in HOME.glob(pattern)):
+    sources = [path for pattern in MANUAL_FILES for path in HOME.glob(pattern)]
+    for source in sources:
         target = folder / source.relative_to(HOME)
         if _is_taken(target):
             continue

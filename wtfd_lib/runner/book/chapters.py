@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 from wtfd_lib.runner.book.contents import Chapter, Kind
 from wtfd_lib.runner.book.links import Links
@@ -17,6 +18,9 @@ from wtfd_lib.runner.needs import need_of
 from wtfd_lib.runner.parameters import Notebook, cell_source, read_parameters
 
 HEADING = re.compile(VERBATIM + r"|^(?P<marks>#{1,6}) +(?P<words>.+)$", re.MULTILINE)
+HINT_TAG = re.compile(VERBATIM + r"|[ \t]*(?P<tag></summary>|</details>)[ \t]*")
+BEFORE_PUNCTUATION = re.compile(VERBATIM + r"(?P<punctuation>[,.;:]?)")
+PARAMETERS_PROMPTS = {"code_prompt_show": "Show the parameters", "code_prompt_hide": "Hide the parameters"}
 
 
 @dataclass
@@ -33,8 +37,8 @@ def awaited_page(chapter: Chapter, kind: Kind) -> Page:
     assert chapter.awaited
     notebook = json.loads(chapter.awaited.read_bytes())
     title = _title(chapter, kind, title_of(notebook))
-    texts = [cell_source(cell) for cell in notebook["cells"] if cell["cell_type"] == "markdown"]
-    sections = [heading[0] for words in texts for heading in _headings(words) if heading["marks"] != "#"]
+    prose = [cell_source(cell) for cell in notebook["cells"] if cell["cell_type"] == "markdown"]
+    sections = [heading.group() for markdown in prose for heading in _headings(markdown) if heading["marks"] != "#"]
     return Page(title, [markdown_cell("\n".join([f"# {title}", *sections]))])
 
 
@@ -47,12 +51,13 @@ def finished_page(chapter: Chapter, kind: Kind, folder: Path, links: Links) -> P
     writer = OutputWriter(chapter.page, has_users_text=_has_users_text(notebook, entry), with_links=with_links)
     page = Page(title, [markdown_cell(f"# {title}"), *_about_the_run(entry, notebook)], writer.figures)
 
-    heading = entry.title
+    heading = entry.title  # the latest so far
     for is_solution, cells in groupby(_without_title(notebook), key=_gives_the_answer):
         converted = []
         for cell in cells:
             if cell["cell_type"] == "markdown":
-                heading = next((found["words"] for found in reversed(_headings(cell["source"]))), heading)
+                if headings := _headings(cell["source"]):
+                    heading = headings[-1]["words"]
                 converted += _prose(with_links(cell["source"]), _tags(cell))
             elif cell["cell_type"] == "code":
                 converted.append(_code(cell, writer, heading, page))
@@ -112,12 +117,8 @@ def _headings(markdown: str) -> list[re.Match[str]]:
 
 
 def _prose(markdown: str, tags: list[str]) -> list[Cell]:
-    # Without the blank lines, a hint's Markdown and formulas would be taken for HTML.
-    markdown = re.sub(
-        VERBATIM + r"|[ \t]*(?P<tag></summary>|</details>)[ \t]*",
-        lambda found: found["verbatim"] or f"\n\n{found['tag']}\n\n".replace("\n\n</summary>", "</summary>"),
-        markdown,
-    )
+    markdown = HINT_TAG.sub(_with_blank_lines, markdown)
+    markdown = BEFORE_PUNCTUATION.sub(_on_one_line, markdown)
     if "exercise" not in tags and "solution" not in tags:
         return [markdown_cell(markdown)]
     # A heading starts a section, which cannot begin inside a box. An exercise's own heading goes above its box.
@@ -135,8 +136,23 @@ def _prose(markdown: str, tags: list[str]) -> list[Cell]:
     ]
 
 
+def _with_blank_lines(found: re.Match[str]) -> str:
+    """Without them, a hint's Markdown and formulas would be taken for HTML."""
+    if found["verbatim"]:
+        return found["verbatim"]
+    return "</summary>\n\n" if found["tag"] == "</summary>" else "\n\n</details>\n\n"
+
+
+def _on_one_line(found: re.Match[str]) -> str:
+    """A browser would break the line between a formula and the comma after it."""
+    is_formula_in_text = found["verbatim"].startswith("$") and not found["verbatim"].startswith("$$")
+    if is_formula_in_text and found["punctuation"]:
+        return f'<span class="unbroken">{found.group()}</span>'
+    return found.group()
+
+
 def _code(cell: Cell, writer: OutputWriter, heading: str, page: Page) -> Cell:
-    """Also notes the page's first key figure and key table."""
+    """A code cell with its outputs converted. The first key figure and key table are also noted in `page`."""
     tags = _tags(cell)
     figures_before = len(writer.figures)
     outputs = writer.convert(cell["outputs"], heading)
@@ -145,7 +161,9 @@ def _code(cell: Cell, writer: OutputWriter, heading: str, page: Page) -> Cell:
     if "key-table" in tags and not page.key_table:
         tables = (output["data"]["text/html"] for output in cell["outputs"] if "text/html" in output.get("data", {}))
         page.key_table = next(tables, "")
-    metadata = {"tags": list(tags)}
+    metadata: dict[str, Any] = {"tags": list(tags)}
+    if "parameters" in tags:
+        metadata["mystnb"] = PARAMETERS_PROMPTS  # for when it is folded
     return {
         "cell_type": "code",
         "metadata": metadata,

@@ -25,12 +25,14 @@ class Chapter:
 
     @classmethod
     def of(cls, page: str, entry: Entry) -> "Chapter":
+        """Of a run that has ended. Its measurements, which may be many, are reduced to the headlines."""
         values: dict[str, list[float]] = {}
         for row in entry.measurements:
             name = f"{row['name']} ({row['unit']})" if row["unit"] else row["name"]
             values.setdefault(name, []).append(float(row["value"]))
-        few = values if len(values) <= MOST_HEADLINES else {}
-        headlines = {name: statistics.median(repeats) for name, repeats in few.items()}
+        headlines = {}
+        if len(values) <= MOST_HEADLINES:
+            headlines = {name: statistics.median(repeats) for name, repeats in values.items()}
         return cls(page, entry.record.get("swept", {}), replace(entry, measurements=[]), headlines=headlines)
 
 
@@ -40,7 +42,7 @@ class Contents:
     kind: Kind
     chapters: list[Chapter]
     is_draft: bool = False  # nothing has ended yet, so the pages are made but not put into the folder
-    is_last: bool = False
+    is_last: bool = False  # the builder ends after this one
 
     @property
     def in_sidebar(self) -> list[Chapter]:

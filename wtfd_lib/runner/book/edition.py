@@ -26,6 +26,7 @@ from wtfd_lib.runner.book.outputs import figure_folder
 from wtfd_lib.runner.book.reference import reference_pages
 from wtfd_lib.runner.book.sphinx_run import AWAITED_STYLE, copy_mathjax, run_sphinx
 
+# Endings of files that Sphinx and the theme write, and that no page loads.
 NOT_NEEDED = (".map", ".po", ".mo", ".buildinfo", ".buildinfo.bak", ".gitignore", "macros.html", "objects.inv")
 
 
@@ -36,41 +37,24 @@ def build_once(contents: Contents) -> None:
 
 
 class Edition:
+    """Keeps Sphinx's sources and pages in `scratch` from one update to the next."""
+
     def __init__(self, scratch: Path) -> None:
         self._sources = scratch.resolve() / "sources"
         self._site = scratch.resolve() / "site"
         self._manual = manual_pages()
-        self._sidebar = ""
+        self._sidebar = ""  # its source, at the last update
         self._changed: list[Path] = []  # the notebooks written since Sphinx last ran
-        self._linkable: list[str] = []
+        self._linkable: list[str] = []  # the chapters that links could lead to, at the last update
         self._pages: dict[str, Page] = {}  # without their cells and figures
         self._stamps: dict[str, tuple[int, ...]] = {}  # of the notebooks that they were made from
         self._published: dict[Path, int] = {}  # when each file of the site was last changed, as it was copied
         copy_mathjax(self._site)
 
     def update(self, contents: Contents) -> str:
-        """Returns Sphinx's warnings, such as of a link to a heading that does not exist."""
-        linkable = [chapter.page for chapter in contents.in_sidebar]
-        if linkable != self._linkable:  # another command has added a notebook to the folder
-            self._stamps.clear()
-            self._linkable = linkable
-        links = Links(linkable, self._manual)
-        for chapter in contents.chapters:
-            if chapter.entry or linkable:
-                self._write_chapter(chapter, contents, links)
-        self._write_manual(links)
+        """Bring the book up to date. Returns Sphinx's warnings, such as of a link to a heading that does not exist."""
         reference = reference_pages() if contents.has_reference else {}
-        for path, source in reference.items():
-            _write(self._sources / path, source)
-
-        sidebar = self._sidebar_source(contents, reference)
-        if contents.kind == "course":
-            cells = front.course_page(contents, self._pages, links)
-        else:
-            cells = front.summary_page(contents)
-        self._write_notebook("index", [cells[0], markdown_cell(sidebar), *cells[1:]])
-        for path in links.files:
-            _write(self._sources / place_in_book(path), (HOME / path).read_bytes())
+        sidebar = self._write_sources(contents, reference)
         awaited = [chapter.page for chapter in contents.in_sidebar if not chapter.entry]
         _write(self._site / "_static" / AWAITED_STYLE, _greyed_links(awaited))
 
@@ -80,7 +64,32 @@ class Edition:
         self._changed = []
         if not contents.is_draft:
             self._publish(contents)
+            self._remove_outdated_figures(contents)
         return warnings.replace(str(self._sources), "book")
+
+    def _write_sources(self, contents: Contents, reference: dict[str, str]) -> str:
+        """Returns the sidebar's source."""
+        linkable = [chapter.page for chapter in contents.in_sidebar]
+        if linkable != self._linkable:  # another command has added a notebook to the folder
+            self._stamps.clear()
+            self._linkable = linkable
+        links = Links(linkable, self._manual)
+        for chapter in contents.chapters:
+            if chapter.entry or chapter.page in linkable:  # an awaited page only holds a place in the sidebar
+                self._write_chapter(chapter, contents, links)
+        self._write_manual(links)
+        for path, source in reference.items():
+            _write(self._sources / path, source)
+
+        sidebar = self._sidebar_source(contents, reference)
+        if contents.kind == "course":
+            opening, *rest = front.course_page(contents, self._pages, links)
+        else:
+            opening, *rest = front.summary_page(contents)
+        self._write_notebook("index", [opening, markdown_cell(sidebar), *rest])
+        for path in links.files:  # last, as writing the pages has shown which are needed
+            _write(self._sources / place_in_book(path), (HOME / path).read_bytes())
+        return sidebar
 
     def _write_chapter(self, chapter: Chapter, contents: Contents, links: Links) -> None:
         stamp = chapter.entry.stamp if chapter.entry else ()
@@ -114,37 +123,41 @@ class Edition:
         chapters = []
         for chapter in contents.in_sidebar:
             title = unescape(self._pages[chapter.page].title)
-            number = chapter.page.partition("_")[0]
-            if contents.kind == "course" and not title.startswith(number):  # by which the notebooks name each other
-                title = f"{number} {title}"
+            if contents.kind == "course":
+                title = front.numbered(title, chapter.page)
             chapters.append(f"{title} <{unicodedata.normalize('NFC', chapter.page)}.ipynb>")
         manual = [
             f"Overview <{place_in_book(path)}>" if path == "README.md" else place_in_book(path) for path in self._manual
         ]
         caption = {"course": "Notebooks", "sweep": "Runs", "farm": "Recordings"}[contents.kind]
         groups = {caption: chapters, "Manual": manual, "API reference": list(reference)}
-        return "\n\n".join(
-            "\n".join(["```{toctree}", ":hidden:", f":caption: {name}", "", *lines, "```"])
-            for name, lines in groups.items()
-            if lines
-        )
+        return "\n\n".join(_sidebar_group(name, lines) for name, lines in groups.items() if lines)
 
     def _publish(self, contents: Contents) -> None:
         """Copy what has changed. The front page goes last, so that all that it links to is there."""
         awaited = {self._site / f"{chapter.page}.html" for chapter in contents.chapters if not chapter.entry}
         files = [path for path in self._site.rglob("*") if path.is_file() and not path.name.endswith(NOT_NEEDED)]
-        files.sort(key=lambda path: (path == self._site / "index.html", path.suffix == ".html"))
-        for path in files:
+        front_page = self._site / "index.html"
+        pages = [path for path in files if path.suffix == ".html" and path not in awaited and path != front_page]
+        others = [path for path in files if path.suffix != ".html"]
+        for path in [*others, *pages, front_page]:
             target = contents.folder / path.relative_to(self._site)
-            changed = path.stat().st_mtime_ns
-            if path not in awaited and (self._published.get(path) != changed or not target.exists()):
+            changed_at = path.stat().st_mtime_ns
+            if self._published.get(path) != changed_at or not target.exists():
                 save(target, path.read_bytes())
-                self._published[path] = changed
+                self._published[path] = changed_at
+
+    def _remove_outdated_figures(self, contents: Contents) -> None:
+        """An earlier run of a notebook may have drawn more of them."""
         for chapter in contents.chapters:
             current = {path.name for path in _figures_of(chapter, self._site)}
             for figure in _figures_of(chapter, contents.folder):
                 if chapter.entry and figure.name not in current:
                     remove(figure)
+
+
+def _sidebar_group(caption: str, lines: list[str]) -> str:
+    return "\n".join(["```{toctree}", ":hidden:", f":caption: {caption}", "", *lines, "```"])
 
 
 def _figures_of(chapter: Chapter, folder: Path) -> list[Path]:

@@ -18,19 +18,21 @@ INTRODUCTION = """\
 
 A wind turbine's sensors and actuators can fail, and its own measurements can show when and where. **wtfd** is a
 textbook on how. Its notebooks simulate two turbines, rebuild the methods of four published papers step by step, and
-test whether each paper's claims hold. You can then point the same methods at your own data.
+test whether each paper's claims hold. They then try the methods on real turbines, and on your own data.
 
 Start with [notebook 01](notebooks/01_benchmark_onshore.ipynb) if the subject is new to you, or with
 [notebook 08](notebooks/08_your_own_data.ipynb) if you have a recording. The [overview](README.md) says how to run the
 notebooks, and names the papers.
 """
 WHAT_A_VERDICT_IS = """\
-Each measurement is the median over independent repeats on wtfd's own simulators, with its range. A
-[verdict](docs/verdicts.md) is given only where the rule gives it to the median's whole 95&nbsp;% interval.
+We repeat each experiment on our own simulators, and give the median and the range of the repeats. A rule beside each
+claim turns the median into a [verdict](docs/verdicts.md). The verdict counts only if it is the same throughout the
+median's 95&nbsp;% confidence interval.
 """
 OTHER_READINGS = """\
-<p>The papers leave choices open. Under each verdict stand the other readings of the paper that change it; the
-notebook says why. The same table is in <a href="claims.csv">claims.csv</a>.</p>"""
+<p>The papers leave choices open. Where another reading of a paper would change a verdict, the tables below say so after
+"Depends on", and the notebook says why. The same tables are in <a href="claims.csv">claims.csv</a>.</p>"""
+ALL_SAVED = "This book shows the outputs that were saved with the project. A run of your own replaces them."
 ONE_NOTEBOOK = """\
 This book holds one notebook. `python run_all.py --book` (or `wtfd run --book`) adds the others from their saved
 outputs, and the API reference.
@@ -38,43 +40,69 @@ outputs, and the API reference.
 
 
 def course_page(contents: Contents, pages: Mapping[str, Page], links: Links) -> list[Cell]:
-    def prose(markdown: str) -> Cell:
-        return markdown_cell(links.rewrite(markdown, written_in="", page="index"))
-
+    """The front page of the project's own notebooks. Its first cell has the title."""
     entries = [chapter.entry for chapter in contents.chapters if chapter.entry]
-    cells = [prose(INTRODUCTION)]
-    if any(entry.claims for entry in entries):
-        cells.append(markdown_cell("## Which published claims hold"))
-        cells.append(html_cell(f"<p>{_tally(entries)}</p>"))
-        cells.append(prose(WHAT_A_VERDICT_IS + _close_calls(entries)))
-        cells.append(html_cell(OTHER_READINGS))
-    else:
-        cells.append(markdown_cell("## Results"))
-    cells.append(markdown_cell("\n".join(_list_item(chapter, pages[chapter.page]) for chapter in contents.chapters)))
-    if len(contents.chapters) == 1:
-        cells.append(markdown_cell(ONE_NOTEBOOK))
-
+    cells = [_prose(INTRODUCTION, links)]
+    cells += _all_verdicts(entries, links)
+    cells += _list_of_notebooks(contents.chapters, pages)
     for entry in entries:
         if entry.failure:
-            cells.append(markdown_cell(f"## {_link(entry.name, pages[entry.name])} failed"))
+            cells.append(markdown_cell(f"## {_link(entry.name, pages[entry.name].title)} failed"))
             cells.append(html_cell(f'<pre class="printed failure">{text(entry.failure)}</pre>'))
     for entry in entries:
-        page = pages[entry.name]
-        if entry.failure or not (entry.claims or page.key_figure or page.key_table):
-            continue
-        cells.append(markdown_cell(f"## {_link(entry.name, page)}"))
-        if changed := entry.record.get("changed"):
-            cells.append(html_cell(f'<p class="aside">Run with {pairs(changed)}</p>'))
-        if page.key_figure:
-            caption = links.rewrite(page.key_figure.caption, written_in="notebooks", page="index")
-            cells.append(markdown_cell(page.key_figure.markdown(caption)))
-        if page.key_table:
-            cells.append(html_cell(scrolling(page.key_table)))
-        if entry.claims:
-            cells.append(html_cell(_claims_table(entry.claims)))
-
+        if not entry.failure:
+            cells += _key_results(entry, pages[entry.name], links)
     cells.append(markdown_cell("## Seeds, parameters and versions"))
     cells += [html_cell(_provenance(entry)) for entry in entries]
+    return cells
+
+
+def numbered(title: str, name: str) -> str:
+    """The title after the notebook's number, by which the notebooks name each other."""
+    number = name.partition("_")[0]
+    return title if title.startswith(number) else f"{number} {title}"
+
+
+def _prose(markdown: str, links: Links) -> Cell:
+    return markdown_cell(links.rewrite(markdown, written_in="", page="index"))
+
+
+def _all_verdicts(entries: Sequence[Entry], links: Links) -> list[Cell]:
+    if not any(entry.claims for entry in entries):
+        return [markdown_cell("## Results")]
+    return [
+        markdown_cell("## Which published claims hold"),
+        html_cell(f"<p>{_tally(entries)}</p>"),
+        _prose(WHAT_A_VERDICT_IS + _close_calls(entries), links),
+        html_cell(OTHER_READINGS),
+    ]
+
+
+def _list_of_notebooks(chapters: Sequence[Chapter], pages: Mapping[str, Page]) -> list[Cell]:
+    all_saved = all(chapter.entry and chapter.entry.is_saved for chapter in chapters)
+    items = [_list_item(chapter, pages[chapter.page], mark_if_saved=not all_saved) for chapter in chapters]
+    cells = [markdown_cell("\n".join(items))]
+    if all_saved:
+        cells.append(markdown_cell(ALL_SAVED))
+    if len(chapters) == 1:
+        cells.append(markdown_cell(ONE_NOTEBOOK))
+    return cells
+
+
+def _key_results(entry: Entry, page: Page, links: Links) -> list[Cell]:
+    """A section with the notebook's key figure, key table and claims, if it has any."""
+    if not (entry.claims or page.key_figure or page.key_table):
+        return []
+    cells = [markdown_cell(f"## {_link(entry.name, page.title)}")]
+    if changed := entry.record.get("changed"):
+        cells.append(html_cell(f'<p class="aside">Run with {pairs(changed)}</p>'))
+    if page.key_figure:
+        caption = links.rewrite(page.key_figure.caption, written_in="notebooks", page="index")
+        cells.append(markdown_cell(page.key_figure.markdown(caption)))
+    if page.key_table:
+        cells.append(html_cell(scrolling(page.key_table)))
+    if entry.claims:
+        cells.append(html_cell(_claims_table(entry.claims)))
     return cells
 
 
@@ -87,19 +115,21 @@ def summary_page(contents: Contents) -> list[Cell]:
         title = "A sweep of " + ", ".join(f"`{name}`" for name in swept)
     else:
         title = "The farm's recordings"
-    finished = sum(1 for chapter in chapters if chapter.entry and not chapter.entry.failure)
-    verdicts = ', and their verdicts in <a href="claims.csv">claims.csv</a>'
-    has_claims = any(chapter.entry and chapter.entry.claims for chapter in chapters)
-    opening = (
-        f"{finished} of {len(chapters)} runs have finished. Their numbers are in "
-        f'<a href="measurements.csv">measurements.csv</a>{verdicts if has_claims else ""}.'
-    )
+    opening = _summary_opening(chapters)
     if measured and contents.kind == "sweep":
         opening += " The table gives the median where a run has several repeats."
     head = "".join(f"<th>{text(name)}</th>" for name in ["Run", *swept, "Result", *measured])
     rows = "\n".join(_summary_row(chapter, swept, measured) for chapter in chapters)
     table = f'<table class="runs"><thead><tr>{head}</tr></thead><tbody>\n{rows}\n</tbody></table>'
     return [markdown_cell(f"# {title}"), html_cell(f"<p>{opening}</p>"), html_cell(scrolling(table))]
+
+
+def _summary_opening(chapters: Sequence[Chapter]) -> str:
+    finished = [chapter.entry for chapter in chapters if chapter.entry and not chapter.entry.failure]
+    tables = 'Their numbers are in <a href="measurements.csv">measurements.csv</a>'
+    if any(entry.claims for entry in finished):
+        tables += ', and their verdicts in <a href="claims.csv">claims.csv</a>'
+    return f"{len(finished)} of {len(chapters)} runs have finished. {tables}."
 
 
 def _summary_row(chapter: Chapter, swept: list[str], measured: list[str]) -> str:
@@ -121,18 +151,19 @@ def _number(value: float) -> str:
     return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
-def _link(name: str, page: Page) -> str:
-    return f"[{page.title}]({quote(name)}.ipynb)"
+def _link(name: str, title: str) -> str:
+    return f"[{title}]({quote(name)}.ipynb)"
 
 
-def _list_item(chapter: Chapter, page: Page) -> str:
+def _list_item(chapter: Chapter, page: Page, *, mark_if_saved: bool) -> str:
     entry = chapter.entry
+    title = numbered(page.title, chapter.page)
     if entry is None:
-        return f"- {page.title}: not finished"
+        return f"- {title}: not finished"
+    item = f"- {_link(chapter.page, title)}"
     if entry.failure:
-        return f"- {_link(chapter.page, page)}: **failed**"
-    item = f"- {_link(chapter.page, page)}"
-    if entry.is_saved:
+        item += ": **failed**"
+    if entry.is_saved and mark_if_saved:
         item += " (saved outputs)"
     if entry.claims:
         item += f"<br>{_tally([entry])}"
@@ -144,7 +175,8 @@ def _badge(verdict: str, words: str) -> str:
 
 
 def _tally(entries: Sequence[Entry]) -> str:
-    return " ".join(_badge(verdict, f"{count} {verdict}") for verdict, count in verdict_counts(entries).items())
+    counts = verdict_counts(entries)
+    return " ".join(_badge(verdict, f"{count} {verdict}") for verdict, count in counts.items() if count)
 
 
 def _close_calls(entries: Sequence[Entry]) -> str:
@@ -152,7 +184,7 @@ def _close_calls(entries: Sequence[Entry]) -> str:
     if not leanings:
         return ""
     counts = ", ".join(f"{count} {verdict}" for verdict, count in sorted(leanings.items()))
-    return f"The others are too close to call; their medians alone would give {counts}."
+    return f"Otherwise the claim is too close to call. By their medians alone, those would be: {counts}."
 
 
 def _claims_table(claims: list[dict[str, Any]]) -> str:
@@ -162,7 +194,7 @@ def _claims_table(claims: list[dict[str, Any]]) -> str:
 
 
 def _claim_row(claim: dict[str, Any]) -> str:
-    """Results of the first release have no repeats, intervals or other readings."""
+    """A results folder of the first release has claims with no repeats, intervals or other readings."""
     if claim.get("firm"):
         verdict = _badge(claim["verdict"], claim["verdict"])
     else:

@@ -9,6 +9,9 @@ from urllib.parse import quote, unquote
 from wtfd_lib.files.bundled import HOME
 from wtfd_lib.runner.book.markup import VERBATIM
 
+# A table's row that begins as `| [Sweeps](docs/sweeps.md)` does.
+ROW_OF_PAGE = re.compile(r"^\| *\[[^]]*\]\((docs/[^)#]+)", re.MULTILINE)
+# `[words](path#anchor "tip")`, after a ! if it is an image. An address has a colon, and so is no path.
 LINK = re.compile(
     VERBATIM + r"|(?P<image>!?)\[(?P<words>(?:[^\[\]]|\[[^\[\]]*\])*)\]"
     r"\((?P<path>[^\s():#]*)(?P<anchor>#[^\s)]*)?(?P<tip> \"[^\"]*\")?\)"
@@ -17,10 +20,6 @@ LINK = re.compile(
 
 def manual_pages() -> list[str]:
     """Paths in the project: the README, the docs in the order in which it links to them, and the data's pages."""
-    readme = HOME / "README.md"
-    mentioned = (
-        re.findall(r"^\| *\[[^]]*\]\((docs/[^)#]+)", readme.read_text("utf-8"), re.M) if readme.is_file() else []
-    )
     found = [
         *HOME.glob("README.md"),
         *sorted(HOME.glob("docs/**/*.md")),
@@ -28,7 +27,13 @@ def manual_pages() -> list[str]:
     ]
     pages = [path.relative_to(HOME).as_posix() for path in found]
     visible = [page for page in pages if "/." not in page]  # a hidden file is an editor's or Jupyter's copy
-    return [page for page in dict.fromkeys(["README.md", *mentioned, *visible]) if page in visible]
+    in_order = dict.fromkeys(["README.md", *_pages_in_readme(), *visible])  # each keeps its first place
+    return [page for page in in_order if page in visible]
+
+
+def _pages_in_readme() -> list[str]:
+    readme = HOME / "README.md"
+    return ROW_OF_PAGE.findall(readme.read_text("utf-8")) if readme.is_file() else []
 
 
 def _depth(path: Path) -> tuple[int, Path]:
@@ -56,7 +61,8 @@ class Links:
                 return link[0]
             target = ""
             if link["path"]:
-                place = self._place(posixpath.normpath(posixpath.join(written_in, unquote(link["path"]))), page)
+                in_project = posixpath.normpath(posixpath.join(written_in, unquote(link["path"])))
+                place = self._place(in_project, page)
                 if place is None:
                     return link["words"]
                 target = quote(posixpath.relpath(f"/{place}", posixpath.dirname(f"/{page}")))
@@ -66,6 +72,7 @@ class Links:
         return LINK.sub(rewritten, markdown)
 
     def _place(self, path: str, page: str) -> str | None:
+        """Where the book has a file of the project, or None if it lacks it."""
         if path.endswith(".ipynb"):
             name = posixpath.basename(path).removesuffix(".ipynb")
             beside = posixpath.join(posixpath.dirname(page), name)  # in a sweep, the run with the same values

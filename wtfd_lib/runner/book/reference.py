@@ -1,6 +1,8 @@
 """The API reference: pages that have Sphinx's autodoc show the docstring of every public name."""
 
 import inspect
+import re
+from functools import cached_property
 from types import ModuleType
 from typing import Any
 
@@ -14,6 +16,10 @@ PARTS = {
     "files": "Files",
     "work": "Experiments",
 }
+PART_OPENING = """\
+After ``import wtfd_lib as wtfd``, each of these is ``wtfd.<name>``.
+
+.. currentmodule:: wtfd_lib"""
 IMPORTED_APART = ["exercises"]  # modules that the notebooks use, and that the package does not list
 
 
@@ -22,34 +28,51 @@ def reference_pages() -> dict[str, str]:
     public = {name: getattr(wtfd_lib, name) for name in sorted(_public_names(wtfd_lib), key=str.lower)}
     modules = {name: value for name, value in public.items() if isinstance(value, ModuleType)}
     modules |= {name: getattr(wtfd_lib, name) for name in IMPORTED_APART if hasattr(wtfd_lib, name)}
-    by_part: dict[str, list[str]] = {part: [] for part in PARTS}
-    for name, value in public.items():
-        if name not in modules:
-            part = getattr(value, "__module__", "").removeprefix("wtfd_lib.").partition(".")[0]
-            by_part[part if part in PARTS else "work"].append(_directive(name, value))
 
     pages = {}
     for part, title in PARTS.items():
-        opening = "After ``import wtfd_lib as wtfd``, each of these is ``wtfd.<name>``."
-        pages[f"reference/{part}.rst"] = _page(title, opening, "wtfd_lib", by_part[part])
+        members = {name: value for name, value in public.items() if name not in modules and _part_of(value) == part}
+        pages[f"reference/{part}.rst"] = _page(title, PART_OPENING, members)
     for name, module in modules.items():
         members = {member: getattr(module, member) for member in _public_names(module)}
-        directives = [_directive(member, value) for member, value in members.items() if public.get(member) is not value]
-        pages[f"reference/wtfd.{name}.rst"] = _page(f"wtfd.{name}", inspect.getdoc(module), module.__name__, directives)
+        not_shown_yet = {member: value for member, value in members.items() if public.get(member) is not value}
+        pages[f"reference/wtfd.{name}.rst"] = _page(f"wtfd.{name}", f".. automodule:: {module.__name__}", not_shown_yet)
     return pages
 
 
-def skip_inherited(app: Any, what: str, name: str, member: Any, skip: bool, options: Any) -> bool | None:
-    """For autodoc: leave out the methods that scikit-learn and Python add, whose docstrings link to other manuals."""
-    function = getattr(member, "fget", member)
-    is_foreign = inspect.isroutine(function) and not (getattr(function, "__module__", "") or "").startswith("wtfd_lib")
-    return True if is_foreign else None
+def skip_member(app: Any, what: str, name: str, member: Any, skip: bool, options: Any) -> bool | None:
+    """For autodoc: of a class's members, show only the methods and properties that the library itself defines.
+
+    Fields are in the class's signature and docstring already. The methods that scikit-learn and Python add have
+    docstrings that link to other manuals. None leaves the choice to autodoc, which skips private names.
+    """
+    function = member
+    if isinstance(member, property):
+        function = member.fget
+    elif isinstance(member, cached_property):
+        function = member.func
+    is_our_method = inspect.isroutine(function) and _module_of(function).startswith("wtfd_lib")
+    return None if is_our_method else True
+
+
+def mend_dashes(app: Any, what: str, name: str, member: Any, options: Any, lines: list[str]) -> None:
+    """For autodoc. Napoleon puts two hyphens after a parameter's type, which only smart quotes would join."""
+    lines[:] = [re.sub(r"(?<=[*)`]) --(?= |$)", " \N{EN DASH}", line) for line in lines]
+
+
+def _module_of(value: object) -> str:
+    return getattr(value, "__module__", None) or ""
+
+
+def _part_of(value: object) -> str:
+    folder = _module_of(value).removeprefix("wtfd_lib.").partition(".")[0]
+    return folder if folder in PARTS else "work"
 
 
 def _public_names(module: ModuleType) -> list[str]:
     if hasattr(module, "__all__"):
         return list(module.__all__)
-    own = (name for name, value in vars(module).items() if getattr(value, "__module__", None) == module.__name__)
+    own = (name for name, value in vars(module).items() if _module_of(value) == module.__name__)
     return [name for name in own if not name.startswith("_")]
 
 
@@ -61,6 +84,8 @@ def _directive(name: str, value: object) -> str:
     return f".. py:data:: {name}\n\n   ``{' '.join(repr(value).split())}``"
 
 
-def _page(title: str, opening: str | None, module: str, directives: list[str]) -> str:
+def _page(title: str, opening: str, members: dict[str, Any]) -> str:
+    """`opening` must also tell Sphinx which module has the members."""
     heading = f"{title}\n{'=' * len(title)}"
-    return "\n\n".join([heading, opening or "", f".. currentmodule:: {module}", *directives]) + "\n"
+    directives = [_directive(name, value) for name, value in members.items()]
+    return "\n\n".join([heading, ".. highlight:: python", opening, *directives]) + "\n"

@@ -10,7 +10,7 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
-from wtfd_lib.runner.book.reference import skip_inherited
+from wtfd_lib.runner.book.reference import mend_dashes, skip_member
 
 AWAITED_STYLE = "awaited.css"
 MATHJAX_SCRIPT = "tex-chtml-full.js"  # with all TeX extensions, so that it loads nothing later but its fonts
@@ -65,7 +65,9 @@ REFERENCE_SETTINGS: dict[str, Any] = {
     "autodoc_typehints": "none",
     "autodoc_member_order": "bysource",
     "napoleon_google_docstring": False,
-    "napoleon_use_ivar": True,
+    # As plain lists. Napoleon's own form makes an object of each entry, which clashes with a property of that name.
+    "napoleon_custom_sections": [("Attributes", "params_style"), ("Methods", "params_style")],
+    "napoleon_use_param": False,  # so that Parameters looks the same as those
     "napoleon_use_rtype": False,
     "toc_object_entries_show_parents": "hide",
 }
@@ -82,7 +84,8 @@ def run_sphinx(sources: Path, site: Path, *, with_reference: bool, only: list[Pa
         doctrees = site.with_name("doctrees")
         app = Sphinx(sources, None, site, doctrees, "html", deepcopy(settings), status=None, warning=warnings)
         if with_reference:
-            app.connect("autodoc-skip-member", skip_inherited)
+            app.connect("autodoc-skip-member", skip_member)
+            app.connect("autodoc-process-docstring", mend_dashes)
         app.build(force_all=only is None, filenames=only or [])
     return warnings.getvalue()
 
