@@ -104,7 +104,7 @@ def own_metadata(notebook: Notebook) -> Mapping[str, Any]:
 
 
 def read_parameters(notebook: Notebook) -> dict[str, Parameter]:
-    parameters = {}
+    parameters: dict[str, Parameter] = {}
     for cell in notebook["cells"]:
         if "parameters" in cell["metadata"].get("tags", []):
             parameters |= {parameter.name: parameter for parameter in _parameters_in(cell_source(cell))}
