@@ -93,7 +93,7 @@ def test_the_rigid_rotor_agrees_with_a_bem_on_the_full_tables():
 def test_the_resonators_follow_the_frequency_table():
     table = environment.hydrodynamics().loc[:1.5]
     s = 1j * table.index.to_numpy()[:, None]
-    frequency, ratio, peak, height = floater.RADIATION.T
+    frequency, ratio, peak, height = np.transpose(floater.RADIATION)
     response = peak * 2 * ratio * frequency * s / (s**2 + 2 * ratio * frequency * s + frequency**2)
     for power, name in enumerate(["B11", "B15", "B55"]):
         damping = (response * height**power).sum(axis=1).real / 1e6

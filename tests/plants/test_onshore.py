@@ -60,6 +60,22 @@ def test_sensor_noise():
     assert (run.signals.pitch_2_1 - run.signals.pitch_2_2).std() == pytest.approx(0.44721 * 2**0.5, rel=0.02)
 
 
+def test_the_noise_is_what_numpy_draws_from_the_seed():
+    run = simulate_onshore(20, 16, seed=7)
+    draws = np.random.default_rng([7, 2]).standard_normal((12_001, 13))[10_000:]  # 100 s of settling come first
+    noise = run.signals.pitch_3_2 - run.truth.pitch_3
+    np.testing.assert_allclose(noise, 0.44721 * draws[:, -1], atol=1e-12)
+
+
+@pytest.mark.parametrize("every", [1, 7, 20, 1000, 5000])
+def test_keeping_fewer_samples_changes_none_of_them(every):
+    faults = wtfd.scenarios.fu("A1+A2", 5)
+    expected = simulate_onshore(10, 13, faults).part(every=every)
+    run = simulate_onshore(10, 13, faults, every=every)
+    pd.testing.assert_frame_equal(run.signals, expected.signals, check_exact=True)
+    pd.testing.assert_frame_equal(run.truth, expected.truth, check_exact=True)
+
+
 def test_drive_train_and_actuator_agree_with_scipy():
     run = simulate_onshore(5, 16, seed=3)
     truth, signals, time = run.truth, run.signals, run.truth.index.to_numpy()
@@ -154,6 +170,7 @@ def test_streams_are_separate_and_do_not_depend_on_the_duration():
         ({"wind": [8, 9]}, "1001 for 10 s"),
         ({"wind": np.r_[np.full(1000, 8), -1]}, "entry 1000"),
         ({"seed": 1.5}, "seed"),
+        ({"every": 0}, "every"),
         ({"turbulence": "false"}, "turbulence"),
         ({"faults": "f1"}, "list of Fault"),
         ({"faults": [Fault("rotor_sped_1", "stuck", 1)]}, "rotor_speed_1"),

@@ -24,3 +24,23 @@ def test_a_varying_fault_moves_all_three_blades_from_its_start():
     moved = (faulty.truth - healthy.truth).loc[15:, ["pitch_1", "pitch_2", "pitch_3"]]
     assert moved.max().tolist() == pytest.approx([2, 2, 2], rel=0.02)
     assert (faulty.signals.power - faulty.truth.power).loc[10:].std() == pytest.approx(500, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_faults_on_one_channel_act_one_after_the_other(seed):
+    random = np.random.default_rng(seed)
+    time = np.arange(400) / 100
+    recording = pd.DataFrame(random.normal(size=(400, 2)), time, ["a", "b"])
+    expected, faults = recording.copy(), []
+    for _ in range(8):
+        channel, kind = random.choice(["a", "b"]), random.choice(["stuck", "gain", "offset", "sine"])
+        size, frequency = random.integers(1, 3, 2).tolist()  # few values, so that some faults are alike
+        start, end, ramp = [(0, 4, 0), (0, 4, 0), (1, 3, 0), (0.5, 3.5, 1)][random.integers(4)]
+        value = (size, frequency) if kind == "sine" else size
+        faults.append(wtfd.Fault(channel, kind, value, start, end, ramp=ramp))
+        x = expected[channel].to_numpy()
+        in_full = {"stuck": size, "gain": size * x, "offset": x + size, "sine": x + size * np.sin(frequency * time)}
+        fading = np.interp(time, [start, start + ramp, end - ramp, end], [0, 1, 1, 0])
+        weight = fading if ramp else (start <= time) & (time < end)
+        expected[channel] = x + weight * (in_full[kind] - x)
+    pd.testing.assert_frame_equal(wtfd.lay_over(recording, faults).signals, expected, atol=1e-10)

@@ -1,22 +1,29 @@
-"""The actuators of Odgaard's benchmark, which both turbines use."""
+"""The actuators of the benchmark of Odgaard, Stoustrup and Kinnaert (2013), which both turbines use."""
 
-from numba import njit
+from wtfd_lib.plants.kernels import inlined
 
-PITCH_FREQUENCY, PITCH_DAMPING_RATIO = 11.11, 0.6
+PITCH_FREQUENCY = 11.11  # rad/s
+PITCH_DAMPING_RATIO = 0.6
 CONVERTER_BANDWIDTH = 50.0  # rad/s
 
 
-@njit(cache=True, inline="always")
+@inlined
 def step_pitch(
     angle: float, rate: float, command: float, stiffness: float, damping: float, step: float
 ) -> tuple[float, float]:
-    """Taylor's series to fourth order, which for a linear system with a held command is Runge-Kutta 4."""
+    """The angle and its rate one step later, where angle'' = stiffness · (command - angle) - damping · angle'.
+
+    This is Taylor's series to fourth order, which for a linear system with a held command equals Runge-Kutta 4.
+    """
+    # The angle's second to fifth derivatives
     second = stiffness * (command - angle) - damping * rate
     third = -stiffness * rate - damping * second
     fourth = -stiffness * second - damping * third
     fifth = -stiffness * third - damping * fourth
-    h1, h2, h3, h4 = step, step**2 / 2, step**3 / 6, step**4 / 24
-    return (
-        angle + h1 * rate + h2 * second + h3 * third + h4 * fourth,
-        rate + h1 * second + h2 * third + h3 * fourth + h4 * fifth,
-    )
+
+    h2 = step**2 / 2
+    h3 = step**3 / 6
+    h4 = step**4 / 24
+    next_angle = angle + step * rate + h2 * second + h3 * third + h4 * fourth
+    next_rate = rate + step * second + h2 * third + h3 * fourth + h4 * fifth
+    return next_angle, next_rate

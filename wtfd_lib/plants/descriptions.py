@@ -2,27 +2,34 @@
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import pandas as pd
 
 from wtfd_lib.plants.faults import Fault
 
-# A pattern for the target, what to call it, and the unit of its signal with the space that goes before it.
+
+class _Part(NamedTuple):
+    pattern: str  # that a fault's target matches
+    name: str  # what to call it; it may use the pattern's groups
+    unit: str  # of its signal, with the space that goes before it
+
+
 PARTS = [
-    (r"pitch_(\d)_(\d)", r"pitch sensor \2 of blade \1", "°"),
-    (r"pitch_(\d)", r"the pitch sensor of blade \1", "°"),
-    (r"pitch_actuator_(\d)", r"the pitch actuator of blade \1", "°"),
-    (r"pitch_actuators", "every pitch actuator", "°"),
-    (r"(rotor|generator)_speed_(\d)", r"\1 speed sensor \2", " rad/s"),
-    (r"(rotor|generator)_speed", r"the \1 speed sensor", " rad/s"),
-    (r"generator_torque", "the generator torque sensor", " N m"),
-    (r"power", "the power sensor", " W"),
-    (r"wind_speed", "the wind speed sensor", " m/s"),
-    (r"root_moment_(\d)", r"the root moment sensor of blade \1", " N m"),
-    (r"converter", "the converter", " N m"),
-    (r"drive_train", "the drive train", ""),
-    (r"blade_(\d)", r"blade \1", ""),
-    (r"line_(\d)", r"mooring line \1", ""),
+    _Part(r"pitch_(\d)_(\d)", r"pitch sensor \2 of blade \1", "°"),
+    _Part(r"pitch_(\d)", r"the pitch sensor of blade \1", "°"),
+    _Part(r"pitch_actuator_(\d)", r"the pitch actuator of blade \1", "°"),
+    _Part(r"pitch_actuators", "every pitch actuator", "°"),
+    _Part(r"(rotor|generator)_speed_(\d)", r"\1 speed sensor \2", " rad/s"),
+    _Part(r"(rotor|generator)_speed", r"the \1 speed sensor", " rad/s"),
+    _Part(r"generator_torque", "the generator torque sensor", " N m"),
+    _Part(r"power", "the power sensor", " W"),
+    _Part(r"wind_speed", "the wind speed sensor", " m/s"),
+    _Part(r"root_moment_(\d)", r"the root moment sensor of blade \1", " N m"),
+    _Part(r"converter", "the converter", " N m"),
+    _Part(r"drive_train", "the drive train", ""),
+    _Part(r"blade_(\d)", r"blade \1", ""),
+    _Part(r"line_(\d)", r"mooring line \1", ""),
 ]
 
 
@@ -86,7 +93,8 @@ def _what_happens(fault: Fault) -> str:
         case "gain", _:
             return f"{part} {verb} {fault.size:g} times the right value"
         case "offset", _:
-            return f"{part} {verb} {_amount(abs(fault.size), unit)} too {'much' if fault.size >= 0 else 'little'}"
+            direction = "much" if fault.size >= 0 else "little"
+            return f"{part} {verb} {_amount(abs(fault.size), unit)} too {direction}"
         case "efficiency", _:
             return f"the efficiency of {part} becomes {fault.size:g}"
         case "lengthening", _:
@@ -98,6 +106,7 @@ def _what_happens(fault: Fault) -> str:
 
 
 def _amount(value: float, unit: str) -> str:
+    """Such as "20 kN m"."""
     if unit in (" N m", " W"):
         for prefix, size in (("M", 1e6), ("k", 1e3)):
             if abs(value) >= size:

@@ -1,145 +1,148 @@
-"""Faults in the form that the compiled simulators use.
-
-Every quantity that can fail (a reading, a command, a coefficient) has a numbered slot, and every fault turns the
-slot's value x into scale * x + shift. A simulator therefore needs no branch per kind of fault.
-"""
+"""When each effect of a fault acts: a table from which the compiled simulators set their slots at every sample."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from wtfd_lib.checks import check_choice
-from wtfd_lib.plants.faults import SIGNAL_KINDS, Fault
+from wtfd_lib.plants.effects import Effect
+from wtfd_lib.plants.faults import Fault
+from wtfd_lib.plants.kernels import inlined, record_type
 from wtfd_lib.plants.run import RATE
 
-Effect = tuple[int, float, float]  # slot, scale, shift
-Targets = Mapping[str, Sequence[str]]  # the kinds of fault that each target can take
-NEVER = 1e18
+NEVER = 1e18  # a sample that no run reaches
+NO_WAVEFORM = -1
 
-# Each plant's 13 sensors take slots 0 to 12. A pitch slot is the first of three. A plant's own slots come last.
-PITCH_COMMAND, PITCH_STIFFNESS, PITCH_DAMPING, TORQUE, BANDWIDTH, PLANT_SLOTS = 13, 16, 19, 22, 23, 24
-
-
-def checked_faults(faults: Fault | Iterable[Fault] | None, targets: Targets) -> tuple[Fault, ...]:
-    if faults is None:
-        return ()
-    listed = tuple(faults) if isinstance(faults, Iterable) else (faults,)
-    checked = []
-    for fault in listed:
-        if not isinstance(fault, Fault):
-            raise ValueError(f"faults must be a list of Fault, such as scenarios.bakdi(4); not {faults!r}")
-        check_choice("a fault's target", fault.target, targets)
-        check_choice(f"the kind of a fault on {fault.target}", fault.kind, targets[fault.target])
-        checked.append(fault)
-    return tuple(checked)
-
-
-def common_targets(sensors: Sequence[str]) -> dict[str, tuple[str, ...]]:
-    actuators = ["pitch_actuator_1", "pitch_actuator_2", "pitch_actuator_3", "pitch_actuators", "converter"]
-    return dict.fromkeys(sensors, SIGNAL_KINDS) | dict.fromkeys(actuators, (*SIGNAL_KINDS, "dynamics"))
-
-
-def common_effects(fault: Fault, sensors: Sequence[str]) -> list[Effect]:
-    """The effects of a fault in a sensor or an actuator."""
-    if fault.target == "pitch_actuators":
-        return [
-            effect for n in (1, 2, 3) for effect in common_effects(replace(fault, target=f"pitch_actuator_{n}"), ())
-        ]
-    if fault.kind == "dynamics":
-        return _converter_dynamics(fault) if fault.target == "converter" else _pitch_dynamics(fault)
-    if fault.target in sensors:
-        slot = sensors.index(fault.target)
-    else:
-        slot = TORQUE if fault.target == "converter" else PITCH_COMMAND + part_number(fault)
-    return [signal_effect(fault, slot)]
-
-
-def signal_effect(fault: Fault, slot: int) -> Effect:
-    size = float(np.ravel(fault.value)[0])
-    return (slot, size, 0.0) if fault.kind == "gain" else (slot, 0.0 if fault.kind == "stuck" else 1.0, size)
-
-
-def part_number(fault: Fault) -> int:
-    """0, 1 or 2 for the first, second or third blade or line."""
-    return int(fault.target[-1]) - 1
-
-
-def _pitch_dynamics(fault: Fault) -> list[Effect]:
-    if not isinstance(fault.value, tuple) or len(fault.value) != 2:
-        raise ValueError(
-            f"a dynamics fault on {fault.target} takes (natural frequency in rad/s, damping ratio), not {fault.value}"
-        )
-    (frequency, damping), blade = fault.value, part_number(fault)
-    _check_resolved(fault, frequency * max(1.0, 2 * damping))
-    return [(PITCH_STIFFNESS + blade, 0.0, frequency**2), (PITCH_DAMPING + blade, 0.0, 2 * damping * frequency)]
-
-
-def _converter_dynamics(fault: Fault) -> list[Effect]:
-    if fault.size <= 0:
-        raise ValueError(f"the converter's time constant must be above 0 s, not {fault.size:g}")
-    _check_resolved(fault, 1 / fault.size)
-    return [(BANDWIDTH, 0.0, 1 / fault.size)]
-
-
-def _check_resolved(fault: Fault, fastest_pole: float) -> None:
-    if fastest_pole > RATE:
-        raise ValueError(f"the dynamics {fault.value} of {fault.target} are faster than the step of {1 / RATE} s")
+ROW = record_type(
+    slot=np.int64,
+    scale=float,
+    shift=float,
+    waveform=np.int64,  # the row of `waveforms` that gives the shift at each sample, or NO_WAVEFORM if it is constant
+    first=float,  # the first sample at which the row acts
+    stop=float,  # the first sample at which it has stopped
+    ramp=float,  # in samples
+)
 
 
 class FaultTable(NamedTuple):
-    rows: np.ndarray  # per effect: slot, scale, shift, first sample, first sample after, ramp in samples, waveform
-    waveforms: np.ndarray  # [waveform, sample]: what a shift is multiplied by, unless its waveform is -1
+    rows: np.ndarray  # of ROW, in the order in which they act
+    waveforms: np.ndarray  # [waveform, sample]
+
+
+class _Timing(NamedTuple):
+    """In samples, as in ROW."""
+
+    first: float
+    stop: float
+    ramp: float
+
+
+class _Term(NamedTuple):
+    """One fault's part in a row of the table: x becomes scale * x + shift * wave."""
+
+    scale: float
+    shift: float
+    wave: int | None  # the number of the fault whose wave it is, or None for a constant 1
+
+
+@dataclass
+class _Chain:
+    """Terms that act on one slot, one after the other and at the same times. They become one row, to save time."""
+
+    slot: int
+    timing: _Timing
+    terms: list[_Term]
 
 
 def build_table(
     faults: Iterable[Fault], effects: Callable[[Fault], list[Effect]], times: np.ndarray, random: np.random.Generator
 ) -> FaultTable:
-    """`times` are those of the samples, in seconds."""
-    entries: list[list] = []
-    for fault in faults:
-        wave: float | np.ndarray = 1.0
+    """The table for these faults. `effects` gives a fault's effects, and `times` are the samples' times in seconds."""
+
+    @cache  # several faults often share a frequency
+    def sinusoid(frequency: float) -> np.ndarray:
+        return np.sin(frequency * times)
+
+    chains: list[_Chain] = []
+    waves: dict[int, np.ndarray] = {}
+    for number, fault in enumerate(faults):
         if fault.kind == "sine":
-            wave = np.sin(np.ravel(fault.value)[1] * times)
-        elif fault.kind == "random":  # a stream of its own, so that its draws do not depend on the run's length
-            wave = random.spawn(1)[0].standard_normal(len(times))
-        timing = [_first_sample(fault.start), _first_sample(fault.end), fault.ramp * RATE]
-        for slot, scale, shift in effects(fault):
-            last = next((entry for entry in reversed(entries) if entry[0] == slot), None)
-            if last and last[3:] == timing and not fault.ramp:  # one row will do for both, and every row costs time
-                last[1:3] = scale * last[1], scale * last[2] + shift * wave
-            else:
-                entries.append([slot, scale, shift * wave, *timing])
-    waveforms: list[np.ndarray] = []
-    for entry in entries:
-        entry.append(len(waveforms) if np.ndim(entry[2]) else -1)
-        if np.ndim(entry[2]):
-            waveforms.append(entry[2])
-            entry[2] = 1.0
-    return FaultTable(np.array(entries, dtype=float).reshape(-1, 7), np.array(waveforms).reshape(-1, len(times)))
+            _, frequency = np.ravel(fault.value)
+            waves[number] = sinusoid(frequency)
+        elif fault.kind == "random":
+            (own_random,) = random.spawn(1)  # so that its draws do not depend on the run's length
+            waves[number] = own_random.standard_normal(len(times))
+        timing = _Timing(_first_sample(fault.start), _first_sample(fault.end), fault.ramp * RATE)
+        for effect in effects(fault):
+            term = _Term(effect.scale, effect.shift, number if number in waves else None)
+            _chain_for(effect.slot, timing, chains).terms.append(term)
+    return _tabulate(chains, waves, len(times))
 
 
 def _first_sample(time: float | None) -> float:
-    # 0.07 * 100 is a little more than 7.
+    # The small subtraction allows for rounding: 0.07 * 100 is a little more than 7.
     return NEVER if time is None else math.ceil(time * RATE - 1e-6)
 
 
-@njit(cache=True, inline="always")
-def update_effects(faults: FaultTable, sample: float, column: int, scale: np.ndarray, shift: np.ndarray) -> None:
-    """Set each faulted slot's scale and shift for this sample, whose waveforms are in `column`. Faults act in order."""
-    table = faults.rows
-    for row in range(len(table)):
-        slot = int(table[row, 0])
-        scale[slot], shift[slot] = 1.0, 0.0
-    for row in range(len(table)):
-        first, stop, ramp = table[row, 3], table[row, 4], table[row, 5]
-        if first <= sample < stop:
-            slot = int(table[row, 0])
-            weight = min(1.0, (sample - first) / ramp, (stop - sample) / ramp) if ramp > 0 else 1.0
-            factor = 1 - weight + weight * table[row, 1]
-            scale[slot] *= factor
-            wave = faults.waveforms[int(table[row, 6]), column] if table[row, 6] >= 0 else 1.0
-            shift[slot] = factor * shift[slot] + weight * table[row, 2] * wave
+def _chain_for(slot: int, timing: _Timing, chains: list[_Chain]) -> _Chain:
+    """The slot's latest chain if a term with this timing can join it, and otherwise a new one, added to `chains`."""
+    on_slot = [chain for chain in chains if chain.slot == slot]
+    if on_slot and on_slot[-1].timing == timing and not timing.ramp:
+        return on_slot[-1]
+    chains.append(_Chain(slot, timing, terms=[]))
+    return chains[-1]
+
+
+def _tabulate(chains: list[_Chain], waves: dict[int, np.ndarray], samples: int) -> FaultTable:
+    # Chains with equal terms, as those of the three blades often are, share one waveform.
+    varying = [tuple(chain.terms) for chain in chains if any(term.wave is not None for term in chain.terms)]
+    distinct = list(dict.fromkeys(varying))
+    waveforms = np.empty((len(distinct), samples))
+    for number, terms in enumerate(distinct):
+        waveforms[number] = _total_shift(terms, waves)
+
+    rows = np.zeros(len(chains), ROW)
+    for row, chain in zip(rows, chains, strict=True):
+        terms = tuple(chain.terms)
+        row.slot = chain.slot
+        row.first, row.stop, row.ramp = chain.timing
+        row.scale = math.prod(term.scale for term in terms)
+        if terms in distinct:
+            row.waveform = distinct.index(terms)
+        else:
+            row.waveform = NO_WAVEFORM
+            row.shift = _total_shift(terms, waves)
+    return FaultTable(rows, waveforms)
+
+
+def _total_shift(terms: Iterable[_Term], waves: dict[int, np.ndarray]) -> float | np.ndarray:
+    """What the terms, one after the other, make of a value of zero."""
+    total: float | np.ndarray = 0.0
+    for term in terms:
+        total *= term.scale
+        total += term.shift if term.wave is None else term.shift * waves[term.wave]
+    return total
+
+
+@inlined
+def update_slots(faults: FaultTable, sample: float, column: int, slots: np.ndarray) -> None:
+    """Set the scale and shift of every slot that has a fault. `column` is this sample's place in the waveforms."""
+    rows = faults.rows
+    for number in range(len(rows)):
+        slot = slots[rows[number].slot]
+        slot.scale = 1.0
+        slot.shift = 0.0
+    for number in range(len(rows)):
+        row = rows[number]
+        if row.first <= sample < row.stop:
+            weight = 1.0
+            if row.ramp > 0:
+                weight = min(1.0, (sample - row.first) / row.ramp, (row.stop - sample) / row.ramp)
+            scale = 1 - weight + weight * row.scale
+            shift = row.shift if row.waveform == NO_WAVEFORM else faults.waveforms[row.waveform, column]
+            slot = slots[row.slot]
+            slot.scale *= scale
+            slot.shift = scale * slot.shift + weight * shift

@@ -1,6 +1,7 @@
 """What every simulation shares: its result, its clock and its random streams."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,23 @@ STREAMS = ("wind", "wave", "noise", "excitation", "fault", "side_noise")  # the 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`signals` is what a monitor may see; `truth` holds the noise-free states, on the same index."""
+    """The result of a simulation: what the sensors measured, what really happened, and which faults acted.
+
+    Attributes
+    ----------
+    signals : DataFrame
+        The measurements and the controller's commands, indexed by time in seconds. A monitor may see only these.
+    truth : DataFrame
+        The turbine's true states on the same index, without the sensors' noise and faults.
+    faults : tuple of Fault
+        Pass them to `score`, with a monitor's chart of the signals.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> wtfd.simulate_onshore(60, wind=8, faults=wtfd.scenarios.bakdi(1))
+    Run(6001 rows, 16 signals, faults=['f1'])
+    """
 
     signals: pd.DataFrame
     truth: pd.DataFrame
@@ -31,6 +48,11 @@ class Run:
         """The signals with a column `fault`: the name of the fault that acts in each row, or "" if none does.
 
         Faults that act at the same time are joined by "+". A fault that fades in is named from its start.
+
+        Returns
+        -------
+        DataFrame
+            A copy of `signals`, with that column last.
 
         Examples
         --------
@@ -53,23 +75,86 @@ class Run:
         return self.signals.assign(fault=labels)
 
     def part(self, start: float | None = None, end: float | None = None, *, every: int = 1) -> "Run":
-        """The same run from `start` to `end` seconds, both included, keeping one row in `every`."""
+        """A stretch of the run, or the run with fewer rows.
+
+        Parameters
+        ----------
+        start, end : float, optional
+            In seconds, and both included. By default they are the run's own.
+        every : int
+            Keep one row in this many, beginning with the first. Nothing is averaged or filtered.
+
+        Returns
+        -------
+        Run
+            With the same times, and all the same `faults`.
+
+        Examples
+        --------
+        >>> import wtfd_lib as wtfd
+        >>> run = wtfd.simulate_onshore(60, wind=8)
+        >>> run.part(10, 12, every=100).signals.index.tolist()
+        [10.0, 11.0, 12.0]
+        """
         rows = slice(start, end, check_integer("every", every, minimum=1))
         return Run(self.signals.loc[rows], self.truth.loc[rows], self.faults)
 
 
 class SimulationError(ValueError):
-    """The run left the range in which the model means anything."""
+    """A simulation left the range in which its model means anything, as when a very large fault stops the rotor.
+
+    It is a kind of ValueError. Its message says when that happened, and which faults had begun.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> try:
+    ...     wtfd.simulate_onshore(10, wind=8, faults=wtfd.Fault("converter", "offset", 1e7, start=2, name="jam"))
+    ... except wtfd.SimulationError as error:
+    ...     print(str(error).split(". ")[-1])
+    Faults begun by then: jam.
+    """
 
     @classmethod
     def at(cls, time: float, cause: str, faults: tuple[Fault, ...]) -> "SimulationError":
+        """The error for a run that diverged, as the simulators make it.
+
+        Parameters
+        ----------
+        time : float
+            In seconds. It is negative while the run settles.
+        cause : str
+            What left its range.
+        faults : tuple of Fault
+            The run's. The message names those that had begun.
+
+        Returns
+        -------
+        SimulationError
+            Ready to be raised.
+
+        Examples
+        --------
+        >>> import wtfd_lib as wtfd
+        >>> print(wtfd.SimulationError.at(3.5, "the rotor stopped", ()))
+        the run diverged at 3.50 s: the rotor stopped. No fault had begun: check the wind.
+        """
         begun = ", ".join(dict.fromkeys(fault.name for fault in faults if fault.start <= time))
         when = f"at {time:.2f} s" if time >= 0 else "while settling, before 0 s"
         advice = f"Faults begun by then: {begun}." if begun else "No fault had begun: check the wind."
         return cls(f"the run diverged {when}: {cause}. {advice}")
 
 
+class OperatingPoint(NamedTuple):
+    """Where a simulation starts, before it settles."""
+
+    speed: float  # rad/s: the generator's for the onshore turbine, and the rotor's for the floating one
+    torque: float  # the generator's, in N m
+    pitch: float  # degrees
+
+
 def sample_count(duration: float) -> int:
+    """How many samples a run of this many seconds has, with both ends counted."""
     steps = check_number("duration", duration, above=0, below=LONGEST_RUN) * RATE
     if abs(steps - round(steps)) > 1e-6 or round(steps) < 1:
         raise ValueError(f"duration must be a multiple of {STEP} s, not {duration!r}")
@@ -82,8 +167,10 @@ def time_index(samples: int) -> pd.Index:
 
 
 def stream_seed(stream: str, seed: int, own_seed: int | None) -> int:
+    """The seed of one of the STREAMS: its own if it was given one, and otherwise the run's."""
     return check_integer("seed", seed) if own_seed is None else check_integer(f"{stream}_seed", own_seed)
 
 
 def random_stream(stream: str, seed: int, own_seed: int | None) -> np.random.Generator:
+    """The random numbers of one of the STREAMS. Those of two streams are independent, even with the same seed."""
     return np.random.default_rng([stream_seed(stream, seed, own_seed), STREAMS.index(stream)])

@@ -1,58 +1,47 @@
-"""The floating turbine's closed loop, one step at a time."""
+"""The floating turbine's closed loop, one step at a time, by the semi-implicit Euler method."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from wtfd_lib.plants.actuators import CONVERTER_BANDWIDTH, PITCH_DAMPING_RATIO, PITCH_FREQUENCY, step_pitch
-from wtfd_lib.plants.fault_table import (
-    BANDWIDTH,
-    PITCH_COMMAND,
-    PITCH_DAMPING,
-    PITCH_STIFFNESS,
-    PLANT_SLOTS,
-    TORQUE,
-    FaultTable,
-    update_effects,
-)
-from wtfd_lib.plants.floating.controller import (
-    GEAR_RATIO,
-    PITCH_RATE,
-    PITCH_REF,
-    RATED_SPEED,
-    SPEED,
-    TORQUE_REF,
-    control,
-)
-from wtfd_lib.plants.floating.environment import ELEVATION, HEAVE_LOAD, PITCH_LOAD, SERIES_STEP, SURGE_LOAD, WATER_SPEED
+from wtfd_lib.plants.effects import ACTUATOR_SLOTS, SLOT, faulty
+from wtfd_lib.plants.fault_table import FaultTable, update_slots
+from wtfd_lib.plants.floating import controller
+from wtfd_lib.plants.floating.controller import CONTROLLER, GEAR_RATIO, PITCH_RATE, RATED_SPEED, control
+from wtfd_lib.plants.floating.environment import SEA, WIND, Weather, interpolate
 from wtfd_lib.plants.floating.floater import (
+    BODY,
     COORDINATES,
-    FLAP,
     GRAVITY,
-    HEAVE,
-    PITCH,
-    RESONATORS,
-    ROLL,
-    SURGE,
-    SWAY,
-    TOWER,
+    RADIATION_STATE,
     TOWER_HEIGHT,
     TOWER_SLOPE,
-    YAW,
     add_drag,
     add_radiation,
     set_restoring_forces,
 )
-from wtfd_lib.plants.floating.mooring import add_line_force
-from wtfd_lib.plants.floating.rotor import ZONES, add_rotor_forces
-from wtfd_lib.plants.run import RATE, STEP
+from wtfd_lib.plants.floating.mooring import LINE, add_line_force
+from wtfd_lib.plants.floating.rotor import ROTOR, add_rotor_forces
+from wtfd_lib.plants.kernels import clip, compiled, draw_noise, inlined, record_type, store_row, vector_type
+from wtfd_lib.plants.run import RATE, STEP, OperatingPoint
 
-ROTOR_INERTIA, GENERATOR_INERTIA = 1.5646e8, 1500.5 * GEAR_RATIO**2  # kg m², on the slow shaft
-SHAFT_STIFFNESS, SHAFT_DAMPING, GENERATOR_EFFICIENCY = 2.317025e9, 9.24056e6, 0.94
+# The FAST model's drive train, as seen from the rotor's side of the gearbox
+ROTOR_INERTIA = 1.5646e8  # kg m²
+GENERATOR_INERTIA = 1500.5 * GEAR_RATIO**2  # kg m²
+SHAFT_STIFFNESS = 2.317025e9  # N m/rad
+SHAFT_DAMPING = 9.24056e6  # N m s/rad
+GENERATOR_EFFICIENCY = 0.94
 
-NOISE = {  # standard deviations; ours, because the papers give none
+# A run that passes either of these has diverged.
+STEEPEST_TILT = math.radians(30)
+RUNAWAY_SPEED = 3 * RATED_SPEED
+# While a run settles, a damper (1/s) on each coordinate brings it to rest. The floater's are near critical.
+SETTLING_DAMPING = np.array([0.08, 0.06, 0.5, 0.4, 0.4, 0.15, 1.0, 1.0, 1.0, 1.0])
+
+# The sensors, with the standard deviation of each one's noise. These are ours, because the papers give none.
+NOISE = {
     **dict.fromkeys(("pitch_1", "pitch_2", "pitch_3"), 0.05),
     "generator_torque": 200.0,
     "rotor_speed": 0.002,
@@ -70,155 +59,256 @@ TRUTH = [
     *("platform_roll", "platform_pitch", "platform_yaw", "tension_1", "tension_2", "tension_3"),
     *("tower_deflection", "tip_deflection_1"),
 ]
-SPEED_READING = SIGNALS.index("generator_speed") - 2
-STIFFNESS, TENSION, LENGTH = range(PLANT_SLOTS, PLANT_SLOTS + 9, 3)  # fault slots, each the first of three
-SIDE_READING = LENGTH + 3  # the side accelerometer's fault slot
-SLOTS = SIDE_READING + 1
 
-STEEPEST_TILT, RUNAWAY_SPEED = math.radians(30), 3 * RATED_SPEED
-# While the run settles, these dampers (1/s) bring the floater to rest; the sea then rises as they let go.
-SETTLING_DAMPING = np.array([0.08, 0.06, 0.5, 0.4, 0.4, 0.15, 1.0, 1.0, 1.0, 1.0])
+SLOTS = vector_type(
+    SLOT,
+    **dict.fromkeys(NOISE, SLOT),
+    side_accelerometer=SLOT,
+    **ACTUATOR_SLOTS,
+    blade_stiffness=(SLOT, 3),
+    line_tension=(SLOT, 3),
+    line_length=(SLOT, 3),
+)
+STATE = record_type(
+    body=BODY,
+    radiation=RADIATION_STATE,
+    lines=(LINE, 3),
+    rotor=ROTOR,
+    generator_speed=float,  # rad/s, on the rotor's side of the gearbox
+    shaft_twist=float,  # rad
+    converter_torque=float,  # N m, before any fault changes it
+    controller=CONTROLLER,
+    # The present step
+    wind=WIND,
+    hub_wind=vector_type(speed=float),
+    sea=SEA,
+    slots=SLOTS,
+    noise=vector_type(**dict.fromkeys(NOISE, float)),
+    # The side accelerometer comes last, so that a table with no column for it leaves it out.
+    signals=vector_type(**dict.fromkeys(SIGNALS, float), side_accelerometer=float),
+    truth=vector_type(**dict.fromkeys(TRUTH, float), side_accelerometer=float),
+)
+EXCITATION = record_type(pitch=float, torque=float)  # what is added to the two commands
 
 
 class Setup(NamedTuple):
-    aerodynamics: np.ndarray  # bem.zone_table
+    """What a run is given."""
+
+    settling: int  # how many samples it has before 0 s
+    substeps: int  # steps in each sample
+    parked: bool  # with no controller, and no loads from the air
+    aerodynamics: np.ndarray  # `bem.zone_table`
     inverse_mass: np.ndarray
-    lines: np.ndarray  # Mooring.geometry
-    hub_wind: np.ndarray  # this and the next two are periodic series; see environment
-    wind_field: np.ndarray
-    waves: np.ndarray
-    excitation: np.ndarray  # [sample, (pitch, torque)]; this and the noise include the settling samples
-    noise: np.ndarray
+    weather: Weather
+    excitation: np.ndarray  # of EXCITATION, for every sample, those of settling too
     noise_levels: np.ndarray
+    noise_random: np.random.Generator
+    side_noise: np.ndarray  # m/s², the side accelerometer's, for every sample from 0 s
     faults: FaultTable
-    position: np.ndarray  # at the start
-    controller: np.ndarray
-    parked: bool  # and in still air
-    substeps: int
-    side_noise: np.ndarray  # m/s², a value for each sample from 0 s; empty if there is no side accelerometer
 
 
-@njit(cache=True, inline="always")
-def _interpolate(series: np.ndarray, time: float, out: np.ndarray) -> None:
-    place = time * (1 / SERIES_STEP)
-    row = int(place)
-    share, this, following = place - row, row % len(series), (row + 1) % len(series)
-    for column in range(len(out)):
-        out[column] = series[this, column] + share * (series[following, column] - series[this, column])
+def initial_state(lines: np.ndarray, position: np.ndarray, start: OperatingPoint) -> np.ndarray:
+    """An array that holds one STATE: that of a healthy turbine on a floater which is at rest at this position."""
+    states = np.zeros(1, STATE)
+    state = states[0]
+    state.slots.vector["scale"] = 1.0
+    state.body.position.vector[:] = position
+    state.lines[:] = lines
+    state.rotor.speed = state.generator_speed = start.speed
+    state.rotor.blades["pitch"] = state.signals.pitch_ref = start.pitch
+    state.converter_torque = state.signals.torque_ref = start.torque
+    state.shaft_twist = start.torque * GEAR_RATIO / SHAFT_STIFFNESS
+    state.controller = controller.initial_state(start.speed, start.torque, start.pitch)
+    return states
 
 
-@njit(cache=True, inline="always")
-def _step_actuators(
-    pitch_ref: float, scale: np.ndarray, shift: np.ndarray, step: float, pitches: np.ndarray, rates: np.ndarray
-) -> None:
-    for blade in range(3):
-        command = scale[PITCH_COMMAND + blade] * pitch_ref + shift[PITCH_COMMAND + blade]
-        stiffness = scale[PITCH_STIFFNESS + blade] * PITCH_FREQUENCY**2 + shift[PITCH_STIFFNESS + blade]
-        damping = (
-            scale[PITCH_DAMPING + blade] * (2 * PITCH_DAMPING_RATIO * PITCH_FREQUENCY) + shift[PITCH_DAMPING + blade]
-        )
-        angle, rate = step_pitch(pitches[blade], rates[blade], command, stiffness, damping, step)
-        pitches[blade] += min(max(angle - pitches[blade], -PITCH_RATE * step), PITCH_RATE * step)
-        rates[blade] = min(max(rate, -PITCH_RATE), PITCH_RATE)
+@compiled
+def run_loop(setup: Setup, states: np.ndarray, signals: np.ndarray, truth: np.ndarray) -> int:
+    """Fill `signals` and `truth`. Return how many samples were done, those of settling too: fewer if it diverged."""
+    state = states[0]
+    rows = setup.settling + len(signals)
+    step = STEP / setup.substeps
+
+    for row in range(rows):
+        sample = row - setup.settling
+        update_slots(setup.faults, sample, sample, state.slots.vector)
+        # The dampers let go, and the sea rises, from 75 % to 92 % of the way through settling.
+        release = 1.0 if sample >= 0 else clip(6 * row / setup.settling - 4.5, 0.0, 1.0)
+
+        for substep in range(setup.substeps):
+            if _has_diverged(state):
+                return row
+            time = (row * setup.substeps + substep) * step
+            interpolate(setup.weather.wind_field, time, state.wind.vector)
+            interpolate(setup.weather.waves, time, state.sea.vector)
+            _sum_forces(state, setup.aerodynamics, setup.parked, release, step)
+            _accelerate(state.body, setup.inverse_mass, release)
+
+            if substep == 0:  # the sensors and the controller work once a sample
+                interpolate(setup.weather.hub_wind, row / RATE, state.hub_wind.vector)
+                _set_truth(state)
+                draw_noise(setup.noise_random, setup.noise_levels, state.noise)
+                _measure(state, setup.side_noise[max(sample, 0)])
+                _command(state, setup.parked, setup.excitation[row])
+                if sample >= 0:
+                    store_row(signals, sample, state.signals)
+                    store_row(truth, sample, state.truth)
+
+            _step_body(state.body, step)
+            _step_pitch_actuators(state, step)
+            _step_drive_train(state, step)
+    return rows
 
 
-@njit(cache=True, error_model="numpy")
-def run_loop(setup: Setup, signals: np.ndarray, truth: np.ndarray) -> int:
-    """Fill `signals` and `truth` by the semi-implicit Euler method. Returns the number of samples completed.
+@inlined
+def _has_diverged(state: np.record) -> bool:
+    tilt = abs(state.body.position.pitch) + abs(state.body.position.roll)
+    return not (tilt < STEEPEST_TILT and 0 <= state.rotor.speed < RUNAWAY_SPEED)  # true of NaN as well
 
-    The side accelerometer, if there is one, takes the last column of both.
-    """
-    lead, step = len(setup.noise) - len(signals), STEP / setup.substeps
-    position, controller = setup.position.copy(), setup.controller.copy()
-    velocity, acceleration, force = np.zeros(COORDINATES), np.zeros(COORDINATES), np.zeros(COORDINATES)
-    pitch_ref, torque_ref = controller[PITCH_REF], controller[TORQUE_REF]
-    rotor = generator = controller[SPEED]
-    converter, azimuth, twist = torque_ref, 0.0, torque_ref * GEAR_RATIO / SHAFT_STIFFNESS
-    pitches, pitch_rates, moments, tensions = np.full(3, pitch_ref), np.zeros(3), np.zeros(3), np.zeros(3)
-    inductions, winds = np.zeros((3, ZONES)), np.zeros(ZONES)
-    resonators, line_states = np.zeros((RESONATORS, 2)), np.zeros((3, 3))
-    scale, shift = np.ones(SLOTS), np.zeros(SLOTS)
-    fields, hub_winds = setup.wind_field.reshape(len(setup.wind_field), -1), setup.hub_wind.reshape(-1, 1)
-    flat_field, hub_wind, sea = np.empty(fields.shape[1]), np.empty(1), np.empty(setup.waves.shape[1])
-    field, water_speeds, stiffnesses = (
-        flat_field.reshape(-1, ZONES),
-        sea[WATER_SPEED:],
-        scale[STIFFNESS : STIFFNESS + 3],
-    )
 
-    for tick in range(len(setup.noise) * setup.substeps):
-        row, substep = divmod(tick, setup.substeps)
-        sample = row - lead
-        if not (abs(position[PITCH]) + abs(position[ROLL]) < STEEPEST_TILT and 0 <= rotor < RUNAWAY_SPEED):
-            return row
-        update_effects(setup.faults, sample, sample, scale, shift)
-        _interpolate(fields, tick * step, flat_field)
-        _interpolate(setup.waves, tick * step, sea)
-        freedom = 1.0 if sample >= 0 else min(max(6 * row / lead - 4.5, 0.0), 1.0)
+@inlined
+def _sum_forces(state: np.record, aerodynamics: np.ndarray, parked: bool, release: float, step: float) -> None:
+    body = state.body
+    slots = state.slots
+    set_restoring_forces(body)
+    body.force.surge += release * state.sea.surge_load
+    body.force.heave += release * state.sea.heave_load
+    body.force.pitch += release * state.sea.pitch_load
+    add_drag(body, state.sea)
+    add_radiation(body, state.radiation, step)
 
-        set_restoring_forces(position, velocity, force)
-        force[SURGE] += freedom * sea[SURGE_LOAD]
-        force[HEAVE] += freedom * sea[HEAVE_LOAD]
-        force[PITCH] += freedom * sea[PITCH_LOAD]
-        add_drag(velocity, water_speeds, force)
-        add_radiation(velocity, resonators, step, force)
-        for line in range(3):
-            length, share = setup.lines[line, 4] + shift[LENGTH + line], scale[TENSION + line]
-            tensions[line] = add_line_force(
-                position, velocity, setup.lines[line], length, share, line_states[line], step, force
-            )
-        thrust, aerodynamic_torque = add_rotor_forces(
-            setup.aerodynamics, field, not setup.parked, position, velocity, acceleration, azimuth, rotor,
-            pitches, stiffnesses, inductions, winds, moments, force,
-        )  # fmt: skip
-        for i in range(COORDINATES):
-            total = (freedom - 1) * SETTLING_DAMPING[i] * velocity[i]
-            for j in range(COORDINATES):
-                total += setup.inverse_mass[i, j] * force[j]
-            acceleration[i] = total
-        torque = scale[TORQUE] * converter + shift[TORQUE]
+    for number in range(3):
+        line = state.lines[number]
+        length = faulty(slots.line_length[number], line.length)
+        add_line_force(body, line, length, slots.line_tension[number].scale, step)
 
-        if substep == 0:
-            top = acceleration[SURGE] + TOWER_HEIGHT * acceleration[PITCH] + acceleration[TOWER]
-            felt = top - GRAVITY * math.sin(position[PITCH] + TOWER_SLOPE * position[TOWER])
-            speed = GEAR_RATIO * generator
-            actual = (
-                *(pitches[0], pitches[1], pitches[2], torque, rotor, speed, GENERATOR_EFFICIENCY * torque * speed),
-                *(moments[0], moments[1], moments[2], math.degrees(azimuth), top, felt),
-            )
-            at = max(sample, 0)  # the settling samples are all written to the first row, and overwritten
-            for slot in range(len(actual)):
-                noisy = actual[slot] + setup.noise_levels[slot] * setup.noise[row, slot]
-                signals[at, 2 + slot], truth[at, 2 + slot] = scale[slot] * noisy + shift[slot], actual[slot]
-            if not setup.parked:
-                pitch_ref, torque_ref = control(controller, signals[at, 2 + SPEED_READING])
-                pitch_ref, torque_ref = pitch_ref + setup.excitation[row, 0], torque_ref + setup.excitation[row, 1]
-            signals[at, 0] = truth[at, 0] = pitch_ref
-            signals[at, 1] = truth[at, 1] = torque_ref
-            _interpolate(hub_winds, row / RATE, hub_wind)
-            hidden = (
-                *(hub_wind[0], sea[ELEVATION], thrust, position[SURGE], position[SWAY], position[HEAVE]),
-                *(math.degrees(position[ROLL]), math.degrees(position[PITCH]), math.degrees(position[YAW])),
-                *(tensions[0], tensions[1], tensions[2], position[TOWER], position[FLAP]),
-            )
-            for column in range(len(hidden)):
-                truth[at, 2 + len(actual) + column] = hidden[column]
-            if len(setup.side_noise):
-                # Towards +y. A positive roll carries the top towards -y; the tower does not bend sideways.
-                side_top = acceleration[SWAY] - TOWER_HEIGHT * acceleration[ROLL]
-                side_felt = side_top + GRAVITY * math.sin(position[ROLL])
-                truth[at, -1] = side_felt
-                signals[at, -1] = scale[SIDE_READING] * (side_felt + setup.side_noise[at]) + shift[SIDE_READING]
+    for number in range(3):
+        state.rotor.blades[number].stiffness_factor = slots.blade_stiffness[number].scale
+    add_rotor_forces(body, state.rotor, aerodynamics, state.wind, not parked)
 
-        for i in range(COORDINATES):
-            velocity[i] += step * acceleration[i]
-            position[i] += step * velocity[i]
-        _step_actuators(pitch_ref, scale, shift, step, pitches, pitch_rates)
-        bandwidth = scale[BANDWIDTH] * CONVERTER_BANDWIDTH + shift[BANDWIDTH]
-        converter = torque_ref + (converter - torque_ref) * math.exp(-bandwidth * step)
-        shaft = SHAFT_STIFFNESS * twist + SHAFT_DAMPING * (rotor - generator)
-        rotor += step * (aerodynamic_torque - shaft) * (1 / ROTOR_INERTIA)
-        generator += step * (shaft - GEAR_RATIO * torque) * (1 / GENERATOR_INERTIA)
-        twist += step * (rotor - generator)
-        azimuth = (azimuth + step * rotor) % (2 * math.pi)
-    return len(setup.noise)
+
+@inlined
+def _accelerate(body: np.record, inverse_mass: np.ndarray, release: float) -> None:
+    """Newton's second law, with whatever is left of the settling dampers."""
+    force = body.force.vector
+    for i in range(COORDINATES):
+        acceleration = (release - 1) * SETTLING_DAMPING[i] * body.velocity.vector[i]
+        for j in range(COORDINATES):
+            acceleration += inverse_mass[i, j] * force[j]
+        body.acceleration.vector[i] = acceleration
+
+
+@inlined
+def _set_truth(state: np.record) -> None:
+    """Everything but the two commands, which follow from the measurements."""
+    true = state.truth
+    rotor = state.rotor
+    blades = rotor.blades
+    true.pitch_1 = blades[0].pitch
+    true.pitch_2 = blades[1].pitch
+    true.pitch_3 = blades[2].pitch
+    true.root_moment_1 = blades[0].root_moment
+    true.root_moment_2 = blades[1].root_moment
+    true.root_moment_3 = blades[2].root_moment
+    true.azimuth = math.degrees(rotor.azimuth)
+    true.thrust = rotor.thrust
+    true.rotor_speed = rotor.speed
+    true.generator_speed = GEAR_RATIO * state.generator_speed
+    true.generator_torque = faulty(state.slots.converter_torque, state.converter_torque)
+    true.power = GENERATOR_EFFICIENCY * true.generator_torque * true.generator_speed
+
+    true.wind_speed = state.hub_wind.speed
+    true.wave_elevation = state.sea.elevation
+    lines = state.lines
+    true.tension_1 = lines[0].tension
+    true.tension_2 = lines[1].tension
+    true.tension_3 = lines[2].tension
+
+    position = state.body.position
+    true.surge = position.surge
+    true.sway = position.sway
+    true.heave = position.heave
+    true.platform_roll = math.degrees(position.roll)
+    true.platform_pitch = math.degrees(position.pitch)
+    true.platform_yaw = math.degrees(position.yaw)
+    true.tower_deflection = position.tower
+    true.tip_deflection_1 = position.flap[0]
+
+    # A tilted accelerometer feels part of gravity, as well as the tower top's motion.
+    acceleration = state.body.acceleration
+    true.tower_acceleration = acceleration.surge + TOWER_HEIGHT * acceleration.pitch + acceleration.tower
+    true.accelerometer = true.tower_acceleration - GRAVITY * math.sin(position.pitch + TOWER_SLOPE * position.tower)
+    # Towards +y. A positive roll carries the top towards -y; the tower does not bend sideways.
+    side_acceleration = acceleration.sway - TOWER_HEIGHT * acceleration.roll
+    true.side_accelerometer = side_acceleration + GRAVITY * math.sin(position.roll)
+
+
+@inlined
+def _measure(state: np.record, side_noise: float) -> None:
+    """A sensor's fault acts on its noise too, so a stuck sensor gives an exact constant."""
+    true = state.truth
+    noise = state.noise
+    slots = state.slots
+    measured = state.signals
+    measured.pitch_1 = faulty(slots.pitch_1, true.pitch_1 + noise.pitch_1)
+    measured.pitch_2 = faulty(slots.pitch_2, true.pitch_2 + noise.pitch_2)
+    measured.pitch_3 = faulty(slots.pitch_3, true.pitch_3 + noise.pitch_3)
+    measured.generator_torque = faulty(slots.generator_torque, true.generator_torque + noise.generator_torque)
+    measured.rotor_speed = faulty(slots.rotor_speed, true.rotor_speed + noise.rotor_speed)
+    measured.generator_speed = faulty(slots.generator_speed, true.generator_speed + noise.generator_speed)
+    measured.power = faulty(slots.power, true.power + noise.power)
+    measured.root_moment_1 = faulty(slots.root_moment_1, true.root_moment_1 + noise.root_moment_1)
+    measured.root_moment_2 = faulty(slots.root_moment_2, true.root_moment_2 + noise.root_moment_2)
+    measured.root_moment_3 = faulty(slots.root_moment_3, true.root_moment_3 + noise.root_moment_3)
+    measured.azimuth = faulty(slots.azimuth, true.azimuth + noise.azimuth)
+    measured.tower_acceleration = faulty(slots.tower_acceleration, true.tower_acceleration + noise.tower_acceleration)
+    measured.accelerometer = faulty(slots.accelerometer, true.accelerometer + noise.accelerometer)
+    measured.side_accelerometer = faulty(slots.side_accelerometer, true.side_accelerometer + side_noise)
+
+
+@inlined
+def _command(state: np.record, parked: bool, excitation: np.record) -> None:
+    signals = state.signals
+    if not parked:
+        pitch_ref, torque_ref = control(state.controller, signals.generator_speed)
+        signals.pitch_ref = pitch_ref + excitation.pitch
+        signals.torque_ref = torque_ref + excitation.torque
+    state.truth.pitch_ref = signals.pitch_ref
+    state.truth.torque_ref = signals.torque_ref
+
+
+@inlined
+def _step_body(body: np.record, step: float) -> None:
+    velocity = body.velocity.vector
+    for i in range(COORDINATES):
+        velocity[i] += step * body.acceleration.vector[i]
+        body.position.vector[i] += step * velocity[i]
+
+
+@inlined
+def _step_pitch_actuators(state: np.record, step: float) -> None:
+    slots = state.slots
+    for number in range(3):
+        blade = state.rotor.blades[number]
+        command = faulty(slots.pitch_command[number], state.signals.pitch_ref)
+        stiffness = faulty(slots.pitch_stiffness[number], PITCH_FREQUENCY**2)
+        damping = faulty(slots.pitch_damping[number], 2 * PITCH_DAMPING_RATIO * PITCH_FREQUENCY)
+        pitch, rate = step_pitch(blade.pitch, blade.pitch_rate, command, stiffness, damping, step)
+        blade.pitch += clip(pitch - blade.pitch, -PITCH_RATE * step, PITCH_RATE * step)
+        blade.pitch_rate = clip(rate, -PITCH_RATE, PITCH_RATE)
+
+
+@inlined
+def _step_drive_train(state: np.record, step: float) -> None:
+    """The rotor and the generator on their springy shaft, and then the converter, which is a first-order lag."""
+    rotor = state.rotor
+    generator_torque = faulty(state.slots.converter_torque, state.converter_torque)
+    shaft_torque = SHAFT_STIFFNESS * state.shaft_twist + SHAFT_DAMPING * (rotor.speed - state.generator_speed)
+    rotor.speed += step * (rotor.torque - shaft_torque) * (1 / ROTOR_INERTIA)
+    state.generator_speed += step * (shaft_torque - GEAR_RATIO * generator_torque) * (1 / GENERATOR_INERTIA)
+    state.shaft_twist += step * (rotor.speed - state.generator_speed)
+    rotor.azimuth = (rotor.azimuth + step * rotor.speed) % (2 * math.pi)
+
+    command = state.signals.torque_ref
+    bandwidth = faulty(state.slots.converter_bandwidth, CONVERTER_BANDWIDTH)
+    state.converter_torque = command + (state.converter_torque - command) * math.exp(-bandwidth * step)

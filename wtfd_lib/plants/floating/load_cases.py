@@ -7,7 +7,29 @@ from wtfd_lib.checks import check_choice, check_flag, check_number
 
 @dataclass(frozen=True)
 class LoadCase:
-    """Mean wind at the hub (m/s), significant wave height (m) and peak period (s). `shear` is an exponent."""
+    """The wind and the waves of a run of the floating turbine. `floating.LOAD_CASES` holds those of the papers.
+
+    Parameters
+    ----------
+    wind_speed : float
+        The mean at the hub, in m/s, from 4 to under 35.
+    wave_height : float
+        The significant wave height in m: the mean height of the highest third of the waves. With 0 the sea is calm.
+    wave_period : float
+        The period at the peak of the waves' spectrum, in s.
+    turbulent : bool
+        Whether the wind has turbulence, that of `floating.kaimal_spectrum`.
+    shear : float
+        The mean wind grows as the height to this power.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> rough = wtfd.LoadCase(18, wave_height=6, wave_period=10)
+    >>> run = wtfd.simulate_floating(rough, 60)
+    >>> print(f"{run.truth.power.mean() / 1e6:.0f} MW")
+    10 MW
+    """
 
     wind_speed: float
     wave_height: float = 0.0
@@ -29,17 +51,18 @@ LOAD_CASES = {
     "LC1": LoadCase(12, 2.66, 7.42),
     "LC2": LoadCase(16, 3.78, 7.80),
     "LC3": LoadCase(20, 5.13, 8.47),
-    "LC4": LoadCase(12, 2.66, 7.42, True),
-    "LC5": LoadCase(16, 3.78, 7.80, True),
-    "LC6": LoadCase(20, 5.13, 8.47, True),
+    "LC4": LoadCase(12, 2.66, 7.42, turbulent=True),
+    "LC5": LoadCase(16, 3.78, 7.80, turbulent=True),
+    "LC6": LoadCase(20, 5.13, 8.47, turbulent=True),
     "LC7": LoadCase(8, 1.69, 7.28),
     # Wu et al. (2021), Table 2, where they are called LC1 and LC2 as well
-    "Wu1": LoadCase(12, 2.6, 7.42, True),
-    "Wu2": LoadCase(20, 2.66, 7.42, True),
+    "Wu1": LoadCase(12, 2.6, 7.42, turbulent=True),
+    "Wu2": LoadCase(20, 2.66, 7.42, turbulent=True),
 }
 
 
 def resolve(load_case: str | LoadCase) -> LoadCase:
+    """A load case, given as itself or by its name."""
     if isinstance(load_case, LoadCase):
         return load_case
     check_choice("load_case, unless it is a LoadCase,", load_case, LOAD_CASES)

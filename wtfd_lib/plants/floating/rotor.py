@@ -1,158 +1,256 @@
 """Three flapping blades in the wind, and the loads that they pass to the tower."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from wtfd_lib.plants.floating import bem
-from wtfd_lib.plants.floating.bem import INFLOW_POINTS, LEVER, LOWEST_PITCH, PITCH_POINTS, PITCH_STEP, ZONE_RADII
+from wtfd_lib.plants.floating.bem import INFLOW_POINTS, LEVER, LOWEST_PITCH, PITCH_POINTS, PITCH_STEP, ZONE_RADII, ZONES
 from wtfd_lib.plants.floating.environment import HARMONICS
 from wtfd_lib.plants.floating.floater import (
-    FLAP,
     FLAP_HUB_MASS,
     FLAP_MASS,
     GRAVITY,
     HUB_HEIGHT,
     HUB_LEVER,
     OVERHANG,
-    PITCH,
-    ROLL,
-    SURGE,
-    TOWER,
     TOWER_SLOPE,
-    YAW,
+    Vector,
     add_point_force,
     point_velocity,
 )
+from wtfd_lib.plants.kernels import clip, inlined, record_type, vector_type
 
-CONE, SHAFT_TILT = math.radians(2.5), math.radians(5.0)
-FLAP_STIFFNESS, FLAP_SPIN_STIFFNESS = 21_620.0, 2721.0  # N/m, and its growth with the rotor speed squared
-FLAP_DAMPING = 2 * 0.03 * math.sqrt(FLAP_STIFFNESS * FLAP_MASS)
+# The FAST model's rotor, and figures computed from its blade
+CONE = math.radians(2.5)  # by which the blades lean upwind
+SHAFT_TILT = math.radians(5.0)
+FLAP_STIFFNESS = 21_620.0  # N/m
+FLAP_SPIN_STIFFNESS = 2721.0  # its growth with the rotor speed squared
+FLAP_DAMPING = 2 * 0.03 * math.sqrt(FLAP_STIFFNESS * FLAP_MASS)  # 3 % of critical
 # Integrals of the blade's mass m along its span s (from the root) or radius r (from the shaft), with the mode shape φ
-M_S, M_S_R = 1.0920e6, 4.5703e7 + bem.HUB_RADIUS * 1.0920e6
-M_PHI_S, M_PHI_R = 216_600.0, 216_600.0 + bem.HUB_RADIUS * FLAP_HUB_MASS
-ZONE_SHAPES, ZONE_SLOPES = bem.FLAP_SHAPE(ZONE_RADII), bem.FLAP_SHAPE(ZONE_RADII, 1)
+M_S = 1.0920e6
+M_S_R = 4.5703e7 + bem.HUB_RADIUS * M_S
+M_PHI_S = 216_600.0
+M_PHI_R = M_PHI_S + bem.HUB_RADIUS * FLAP_HUB_MASS
+
+ZONE_SHAPES = bem.FLAP_SHAPE(ZONE_RADII)  # each zone's deflection for a metre of the tip's
+ZONE_SLOPES = bem.FLAP_SHAPE(ZONE_RADII, 1)  # and its slope
 ZONE_SKEWS = 15 * math.pi / 64 * ZONE_RADII / bem.TIP_RADIUS  # Pitt and Peters' skewed wake, for small angles
-ZONES = len(ZONE_RADII)
+# How far each blade is ahead of the first: 0°, 120° and 240°
+BLADE_COSINES = np.array([1.0, -0.5, -0.5])
+BLADE_SINES = np.array([0.0, math.sqrt(0.75), -math.sqrt(0.75)])
+
+BLADE = record_type(
+    pitch=float,  # degrees
+    pitch_rate=float,
+    stiffness_factor=float,  # 1 unless a fault changes it
+    cosine=float,  # of its azimuth, which is 0 when it points up, and grows clockwise as seen from upwind
+    sine=float,
+    winds=(float, ZONES),
+    zones=(vector_type(**dict.fromkeys(bem.LOADS, float)), ZONES),  # the induction carries over between steps
+    root_moment=float,
+)
+ROTOR = record_type(
+    azimuth=float,  # of blade 1, in radians
+    speed=float,  # rad/s
+    blades=(BLADE, 3),
+    # What the blades together pass to the hub, in the rotor's own axes
+    thrust=float,
+    sideways_force=float,
+    upward_force=float,
+    torque=float,
+    nodding_moment=float,
+    yawing_moment=float,
+)
 
 
-@njit(cache=True, inline="always")
-def _zone_loads(table: np.ndarray, zone: int, wind: float, speed: float, pitch: float) -> tuple[float, ...]:
-    """Bilinear look-up of thrust, torque, root moment, flap force and induction."""
-    wind = max(wind, 0.0)
-    scale = wind + LEVER * abs(speed) + 1e-9
-    row = wind / scale * (INFLOW_POINTS - 1)
-    column = min(max((pitch - LOWEST_PITCH) * (1 / PITCH_STEP), 0.0), PITCH_POINTS - 1.000001)
-    i, j = min(max(int(row), 0), INFLOW_POINTS - 2), max(int(column), 0)
-    a, b = row - i, column - j
+class _Hub(NamedTuple):
+    """How the hub lies and moves. Its tilt is the shaft's angle from the horizontal."""
 
-    def at(load: int) -> float:
-        below = (1 - b) * table[zone, i, j, load] + b * table[zone, i, j + 1, load]
-        return (1 - a) * below + a * ((1 - b) * table[zone, i + 1, j, load] + b * table[zone, i + 1, j + 1, load])
-
-    return scale**2 * at(0), scale**2 * at(1), scale**2 * at(2), scale**2 * at(3), at(4)
+    tilt_cos: float
+    tilt_sin: float
+    tilt_rate: float
+    tilt_acceleration: float
+    yaw_cos: float
+    yaw_sin: float
+    yaw_rate: float
+    downwind_speed: float
+    sideways_speed: float
+    downwind_acceleration: float
 
 
-@njit(cache=True, inline="always")
-def _sample_wind(field: np.ndarray, cosine: float, sine: float, winds: np.ndarray) -> None:
-    """Each zone's wind at a blade's azimuth."""
-    for zone in range(ZONES):
-        winds[zone] = field[0, zone]
-    cos_m, sin_m = 1.0, 0.0
-    for order in range(1, HARMONICS + 1):
-        cos_m, sin_m = cos_m * cosine - sin_m * sine, sin_m * cosine + cos_m * sine
-        for zone in range(ZONES):
-            winds[zone] += field[2 * order - 1, zone] * cos_m + field[2 * order, zone] * sin_m
+class _AirLoads(NamedTuple):
+    """What the air does to one blade."""
+
+    thrust: float
+    driving_force: float  # in the direction in which the blade goes round
+    root_moment: float
+    flap_force: float
 
 
-@njit(cache=True, inline="always")
-def _blade_direction(blade: int, cosine: float, sine: float) -> tuple[float, float]:
-    turn_cos, turn_sin = (1.0, -0.5, -0.5)[blade], (0.0, math.sqrt(0.75), -math.sqrt(0.75))[blade]
-    return cosine * turn_cos - sine * turn_sin, sine * turn_cos + cosine * turn_sin
+@inlined
+def add_rotor_forces(body: np.record, rotor: np.record, table: np.ndarray, wind: np.record, in_air: bool) -> None:
+    """Add the rotor's forces to the body, and set the loads in `rotor`. `table` is `bem.zone_table`.
 
-
-@njit(cache=True, inline="always")
-def add_rotor_forces(
-    table: np.ndarray,
-    field: np.ndarray,
-    air: bool,
-    position: np.ndarray,
-    velocity: np.ndarray,
-    acceleration: np.ndarray,
-    azimuth: float,
-    speed: float,
-    pitches: np.ndarray,
-    stiffnesses: np.ndarray,
-    inductions: np.ndarray,
-    winds: np.ndarray,
-    root_moments: np.ndarray,
-    force: np.ndarray,
-) -> tuple[float, float]:
-    """Add the rotor's forces, set `root_moments`, and return the aerodynamic thrust and torque.
-
-    `acceleration` is the last step's. It serves only the small inertial terms that turn with the rotor, and so
-    cannot be in the constant mass matrix. `inductions` carries over between steps; `winds` is scratch space.
+    The body's acceleration is still the last step's. It serves only for the small inertial terms that turn with the
+    rotor, and so cannot be in the constant mass matrix.
     """
-    tilt = SHAFT_TILT + position[PITCH] + TOWER_SLOPE * position[TOWER]
-    tilt_cos, tilt_sin, yaw_cos, yaw_sin = (
-        math.cos(tilt),
-        math.sin(tilt),
-        math.cos(position[YAW]),
-        math.sin(position[YAW]),
+    hub = _hub_motion(body)
+    rotor.thrust = rotor.sideways_force = rotor.upward_force = 0.0
+    rotor.torque = rotor.nodding_moment = rotor.yawing_moment = 0.0
+    cosine = math.cos(rotor.azimuth)
+    sine = math.sin(rotor.azimuth)
+    for number in range(3):
+        blade = rotor.blades[number]
+        blade.cosine = cosine * BLADE_COSINES[number] - sine * BLADE_SINES[number]
+        blade.sine = sine * BLADE_COSINES[number] + cosine * BLADE_SINES[number]
+        air = _AirLoads(0.0, 0.0, 0.0, 0.0)
+        if in_air:
+            _sample_wind(wind, blade)
+            air = _air_loads(table, hub, rotor, blade, body.position.flap[number], body.velocity.flap[number])
+        _add_blade_forces(body, hub, rotor, number, air)
+    _add_hub_forces(body, hub, rotor)
+
+
+@inlined
+def _hub_motion(body: np.record) -> _Hub:
+    position = body.position
+    velocity = body.velocity
+    acceleration = body.acceleration
+    tilt = SHAFT_TILT + position.pitch + TOWER_SLOPE * position.tower
+    rigid_velocity = point_velocity(body, Vector(-OVERHANG, 0.0, HUB_HEIGHT))
+    return _Hub(
+        tilt_cos=math.cos(tilt),
+        tilt_sin=math.sin(tilt),
+        tilt_rate=velocity.pitch + TOWER_SLOPE * velocity.tower,
+        tilt_acceleration=acceleration.pitch + TOWER_SLOPE * acceleration.tower,
+        yaw_cos=math.cos(position.yaw),
+        yaw_sin=math.sin(position.yaw),
+        yaw_rate=velocity.yaw,
+        downwind_speed=rigid_velocity.x + HUB_LEVER * velocity.tower,
+        sideways_speed=rigid_velocity.y,
+        downwind_acceleration=acceleration.surge + HUB_HEIGHT * acceleration.pitch + HUB_LEVER * acceleration.tower,
     )
-    tilt_rate = velocity[PITCH] + TOWER_SLOPE * velocity[TOWER]
-    tilt_acceleration = acceleration[PITCH] + TOWER_SLOPE * acceleration[TOWER]
-    hub_acceleration = acceleration[SURGE] + HUB_HEIGHT * acceleration[PITCH] + HUB_LEVER * acceleration[TOWER]
-    hub_vx, hub_vy, _ = point_velocity(velocity, -OVERHANG, 0.0, HUB_HEIGHT)
-    hub_vx += HUB_LEVER * velocity[TOWER]
-    azimuth_cos, azimuth_sin = math.cos(azimuth), math.sin(azimuth)
-    thrust = torque = nodding = yawing = sideways = upwards = 0.0
 
-    for blade in range(3):
-        cosine, sine = _blade_direction(blade, azimuth_cos, azimuth_sin)  # 0 is up; clockwise seen from upwind
-        flap, flap_rate = position[FLAP + blade], velocity[FLAP + blade]
-        push = moment = flap_force = driving = 0.0
-        if air:
-            _sample_wind(field, cosine, sine, winds)
-            for zone in range(ZONES):
-                radius, wind = ZONE_RADII[zone], winds[zone] - hub_vx
-                axial = wind * tilt_cos * yaw_cos - radius * (tilt_rate * cosine + velocity[YAW] * sine)
-                up, side = wind * tilt_sin, -wind * yaw_sin - hub_vy
-                outward, induction = up * cosine - side * sine, inductions[blade, zone]
-                slope = ZONE_SLOPES[zone] * flap - CONE
-                facing = 1 / math.sqrt(1 + slope * slope)  # a bent blade shows the wind less of itself
-                skew = ZONE_SKEWS[zone] * induction * (1 + 0.6 * induction)
-                normal = (axial - outward * (slope + skew)) * facing - ZONE_SHAPES[zone] * flap_rate
-                turning = speed + (up * sine + side * cosine) * (1 / radius)
-                loads = _zone_loads(table, zone, normal, turning, pitches[blade])
-                push += loads[0] * facing
-                torque += loads[1]
-                driving += loads[1] * (1 / radius)
-                moment += loads[2]
-                flap_force += loads[3] * facing
-                inductions[blade, zone] = loads[4]
-        gravity = GRAVITY * (tilt_sin - tilt_cos * cosine * CONE)  # its part across the coned blade
-        stiffness = stiffnesses[blade] * FLAP_STIFFNESS + FLAP_SPIN_STIFFNESS * speed**2
-        force[FLAP + blade] += flap_force + FLAP_HUB_MASS * gravity - stiffness * flap - FLAP_DAMPING * flap_rate
-        force[FLAP + blade] += M_PHI_R * (speed**2 * CONE - tilt_acceleration * cosine)
-        sagging = GRAVITY * FLAP_HUB_MASS * flap * cosine
-        flapping = M_PHI_S * acceleration[FLAP + blade] + M_PHI_R * speed**2 * flap
-        rigid = M_S * (gravity - hub_acceleration) + M_S_R * (speed**2 * CONE - tilt_acceleration * cosine)
-        root_moments[blade] = moment + rigid + sagging - flapping
-        at_shaft = moment + bem.HUB_RADIUS * push - flapping
-        thrust += push
-        nodding += at_shaft * cosine + GRAVITY * FLAP_HUB_MASS * flap
-        yawing += at_shaft * sine
-        sideways -= driving * cosine
-        upwards -= driving * sine
 
-    along, fz = thrust * tilt_cos + upwards * tilt_sin, upwards * tilt_cos - thrust * tilt_sin
-    fx, fy = along * yaw_cos - sideways * yaw_sin, along * yaw_sin + sideways * yaw_cos
-    x = HUB_HEIGHT * position[PITCH] + position[TOWER] - OVERHANG * yaw_cos
-    add_point_force(force, x, -HUB_HEIGHT * position[ROLL] - OVERHANG * yaw_sin, HUB_HEIGHT, fx, fy, fz)
-    force[ROLL] += torque * tilt_cos
-    force[PITCH] += nodding
-    force[YAW] += yawing - torque * tilt_sin
-    force[TOWER] += HUB_LEVER * along + TOWER_SLOPE * (nodding + OVERHANG * fz)
-    return thrust, torque
+@inlined
+def _sample_wind(wind: np.record, blade: np.record) -> None:
+    """Set each zone's wind, by summing the Fourier series of `environment.wind_field` at the blade's azimuth ψ."""
+    terms = wind.terms
+    winds = blade.winds
+    for zone in range(ZONES):
+        winds[zone] = terms[0, zone]
+    cos_m = 1.0  # cos mψ
+    sin_m = 0.0
+    for m in range(1, HARMONICS + 1):
+        cos_m, sin_m = cos_m * blade.cosine - sin_m * blade.sine, sin_m * blade.cosine + cos_m * blade.sine
+        for zone in range(ZONES):
+            winds[zone] += terms[2 * m - 1, zone] * cos_m + terms[2 * m, zone] * sin_m
+
+
+@inlined
+def _air_loads(
+    table: np.ndarray, hub: _Hub, rotor: np.record, blade: np.record, flap: float, flap_rate: float
+) -> _AirLoads:
+    """The sum over one blade's zones. Their torque is added to the rotor's."""
+    thrust = driving_force = root_moment = flap_force = 0.0
+    for zone in range(ZONES):
+        radius = ZONE_RADII[zone]
+        loads = blade.zones[zone]
+
+        # The wind in the axes of the tilted, yawed and moving rotor
+        wind = blade.winds[zone] - hub.downwind_speed
+        swinging = radius * (hub.tilt_rate * blade.cosine + hub.yaw_rate * blade.sine)
+        axial = wind * hub.tilt_cos * hub.yaw_cos - swinging
+        upward = wind * hub.tilt_sin
+        sideways = -wind * hub.yaw_sin - hub.sideways_speed
+
+        # The same wind, as the coned and bent blade meets it
+        outward = upward * blade.cosine - sideways * blade.sine
+        slope = ZONE_SLOPES[zone] * flap - CONE
+        facing = 1 / math.sqrt(1 + slope * slope)  # a bent blade shows the wind less of itself
+        skew = ZONE_SKEWS[zone] * loads.induction * (1 + 0.6 * loads.induction)
+        normal = (axial - outward * (slope + skew)) * facing - ZONE_SHAPES[zone] * flap_rate
+        turning = rotor.speed + (upward * blade.sine + sideways * blade.cosine) * (1 / radius)
+
+        _look_up(table, zone, normal, turning, blade.pitch, loads)
+        thrust += loads.thrust * facing
+        driving_force += loads.torque * (1 / radius)
+        root_moment += loads.root_moment
+        flap_force += loads.flap_force * facing
+        rotor.torque += loads.torque
+    return _AirLoads(thrust, driving_force, root_moment, flap_force)
+
+
+@inlined
+def _look_up(table: np.ndarray, zone: int, wind: float, speed: float, pitch: float, loads: np.record) -> None:
+    """Set one zone's `loads`, by bilinear interpolation in the table."""
+    wind = max(wind, 0.0)
+    scale = wind + LEVER * abs(speed) + 1e-9  # never zero
+    row = wind / scale * (INFLOW_POINTS - 1)
+    column = clip((pitch - LOWEST_PITCH) * (1 / PITCH_STEP), 0.0, PITCH_POINTS - 1.000001)
+    i = min(max(int(row), 0), INFLOW_POINTS - 2)
+    j = max(int(column), 0)
+    down = row - i
+    across = column - j
+    values = loads.vector
+    for load in range(len(values)):
+        this_row = (1 - across) * table[zone, i, j, load] + across * table[zone, i, j + 1, load]
+        next_row = (1 - across) * table[zone, i + 1, j, load] + across * table[zone, i + 1, j + 1, load]
+        values[load] = (1 - down) * this_row + down * next_row
+    loads.thrust *= scale**2
+    loads.torque *= scale**2
+    loads.root_moment *= scale**2
+    loads.flap_force *= scale**2
+
+
+@inlined
+def _add_blade_forces(body: np.record, hub: _Hub, rotor: np.record, number: int, air: _AirLoads) -> None:
+    """Set one blade's flapping force and root moment, and add what it passes to the hub."""
+    blade = rotor.blades[number]
+    flap = body.position.flap[number]
+    spin = rotor.speed**2
+    gravity = GRAVITY * (hub.tilt_sin - hub.tilt_cos * blade.cosine * CONE)  # its part across the coned blade
+    # Across the blade, for each metre of radius: spinning pulls the cone flat, and the blade lags behind a tilting hub.
+    swing = spin * CONE - hub.tilt_acceleration * blade.cosine
+
+    stiffness = blade.stiffness_factor * FLAP_STIFFNESS + FLAP_SPIN_STIFFNESS * spin
+    damping_force = FLAP_DAMPING * body.velocity.flap[number]
+    flap_force = air.flap_force + FLAP_HUB_MASS * gravity - stiffness * flap - damping_force
+    body.force.flap[number] += flap_force + M_PHI_R * swing
+
+    rigid_moment = M_S * (gravity - hub.downwind_acceleration) + M_S_R * swing
+    sagging_moment = GRAVITY * FLAP_HUB_MASS * flap  # the weight of the deflected blade
+    flapping_moment = M_PHI_S * body.acceleration.flap[number] + M_PHI_R * spin * flap
+    blade.root_moment = air.root_moment + rigid_moment + sagging_moment * blade.cosine - flapping_moment
+
+    moment_at_shaft = air.root_moment + bem.HUB_RADIUS * air.thrust - flapping_moment
+    rotor.thrust += air.thrust
+    rotor.sideways_force -= air.driving_force * blade.cosine
+    rotor.upward_force -= air.driving_force * blade.sine
+    rotor.nodding_moment += moment_at_shaft * blade.cosine + sagging_moment
+    rotor.yawing_moment += moment_at_shaft * blade.sine
+
+
+@inlined
+def _add_hub_forces(body: np.record, hub: _Hub, rotor: np.record) -> None:
+    """Turn the rotor's loads into the floater's axes, and add them to the body."""
+    level = rotor.thrust * hub.tilt_cos + rotor.upward_force * hub.tilt_sin
+    push = Vector(
+        level * hub.yaw_cos - rotor.sideways_force * hub.yaw_sin,
+        level * hub.yaw_sin + rotor.sideways_force * hub.yaw_cos,
+        rotor.upward_force * hub.tilt_cos - rotor.thrust * hub.tilt_sin,
+    )
+    position = body.position
+    point = Vector(
+        HUB_HEIGHT * position.pitch + position.tower - OVERHANG * hub.yaw_cos,
+        -HUB_HEIGHT * position.roll - OVERHANG * hub.yaw_sin,
+        HUB_HEIGHT,
+    )
+    add_point_force(body, point, push)
+    force = body.force
+    force.roll += rotor.torque * hub.tilt_cos
+    force.pitch += rotor.nodding_moment
+    force.yaw += rotor.yawing_moment - rotor.torque * hub.tilt_sin
+    force.tower += HUB_LEVER * level + TOWER_SLOPE * (rotor.nodding_moment + OVERHANG * push.z)

@@ -1,29 +1,26 @@
 """The closed loop, one sample at a time: sensors, controller, actuators and drive train."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from wtfd_lib.plants.actuators import step_pitch
-from wtfd_lib.plants.fault_table import (
-    BANDWIDTH,
-    PITCH_COMMAND,
-    PITCH_DAMPING,
-    PITCH_STIFFNESS,
-    PLANT_SLOTS,
-    TORQUE,
-    FaultTable,
-    update_effects,
-)
+from wtfd_lib.plants.effects import ACTUATOR_SLOTS, SLOT, faulty
+from wtfd_lib.plants.fault_table import FaultTable, update_slots
+from wtfd_lib.plants.kernels import compiled, draw_noise, inlined, record_type, store_row, vector_type
 from wtfd_lib.plants.onshore.aerodynamics import blade_torque
+from wtfd_lib.plants.onshore.controller import CONTROLLER, FULL_LOAD, PARTIAL_LOAD, control
+from wtfd_lib.plants.onshore.drive_train import GeneratorTorque, Shaft, step_shaft
 from wtfd_lib.plants.onshore.turbine import Constants
 from wtfd_lib.plants.onshore.wind import blade_wind_share
-from wtfd_lib.plants.run import STEP
+from wtfd_lib.plants.run import STEP, OperatingPoint
 
 RUNAWAY = 10  # times the rated speed: a run that gets there has diverged
+LOWEST_BLADE_WIND = 0.1  # m/s; it keeps the tip-speed ratio finite in a lull
 
-NOISE = {  # standard deviations; the original's "sigma" values are variances
+# The benchmark's sensors, with the standard deviation of each one's noise. The original's "sigma" values are variances.
+NOISE = {
     "wind_speed": 0.7071,
     "rotor_speed_1": 0.15853,
     "rotor_speed_2": 0.15853,
@@ -34,171 +31,203 @@ NOISE = {  # standard deviations; the original's "sigma" values are variances
     **{f"pitch_{blade}_{sensor}": 0.44721 for blade in (1, 2, 3) for sensor in (1, 2)},
 }
 NOISE_LEVELS = np.array(list(NOISE.values()))
-WIND_BIAS = 1.5  # m/s
+WIND_BIAS = 1.5  # m/s; the benchmark's anemometer reads this much too high
 SIGNALS = [*NOISE, "pitch_ref", "torque_ref"]
 TRUTH = [
-    *("wind_speed", "rotor_speed", "generator_speed", "generator_torque", "power"),
-    *("pitch_1", "pitch_2", "pitch_3", "aerodynamic_torque", "shaft_twist", "azimuth"),
+    "wind_speed",
+    "rotor_speed",
+    "generator_speed",
+    "generator_torque",
+    "power",
+    "pitch_1",
+    "pitch_2",
+    "pitch_3",
+    "aerodynamic_torque",
+    "shaft_twist",
+    "azimuth",
 ]
 
-# Fault slots; see fault_table
-SPEED_READING, POWER_READING, PITCH_READINGS = 3, 6, 7
-EFFICIENCY, SLOTS = PLANT_SLOTS, PLANT_SLOTS + 1
-
-Triple = tuple[float, float, float]
-
-
-@njit(cache=True, inline="always")
-def _shaft_rates(
-    turbine: Constants, state: Triple, rotor_torque: float, generator_torque: float, efficiency: float
-) -> Triple:
-    rotor, generator, twist = state
-    slip = rotor - generator * (1 / turbine.gear_ratio)
-    shaft = turbine.shaft_stiffness * twist + turbine.shaft_damping * slip
-    driving = efficiency * (1 / turbine.gear_ratio) * shaft
-    return (
-        (rotor_torque - shaft - turbine.rotor_friction * rotor) * (1 / turbine.rotor_inertia),
-        (driving - turbine.generator_friction * generator - generator_torque) * (1 / turbine.generator_inertia),
-        slip,
-    )
-
-
-@njit(cache=True, inline="always")
-def _along(state: Triple, rates: Triple, time: float) -> Triple:
-    return state[0] + time * rates[0], state[1] + time * rates[1], state[2] + time * rates[2]
+SLOTS = vector_type(SLOT, **dict.fromkeys(NOISE, SLOT), **ACTUATOR_SLOTS, gear_efficiency=SLOT)
+BLADE = record_type(
+    pitch=float,  # degrees
+    pitch_rate=float,  # degrees a second
+    stiffness=float,  # its actuator's ω_n², which a fault may change
+)
+STATE = record_type(
+    blades=(BLADE, 3),
+    azimuth=float,  # of blade 1, in radians; 0 is up
+    controller=CONTROLLER,
+    converter_torque=float,  # N m, before any fault changes it
+    converter_bandwidth=float,  # rad/s
+    converter_decay=float,  # the share of its error that is left after half a step, at that bandwidth
+    # The present sample
+    slots=SLOTS,
+    noise=vector_type(**dict.fromkeys(NOISE, float)),
+    signals=vector_type(**dict.fromkeys(SIGNALS, float)),
+    truth=vector_type(**dict.fromkeys(TRUTH, float)),
+)
 
 
-@njit(cache=True, inline="always")
-def _step_shaft(turbine: Constants, state: Triple, rotor_torque: float, torques: Triple, efficiency: float) -> Triple:
-    """Runge-Kutta 4, with the generator torque at the step's start, middle and end. Euler would be unstable."""
-    k1 = _shaft_rates(turbine, state, rotor_torque, torques[0], efficiency)
-    k2 = _shaft_rates(turbine, _along(state, k1, STEP / 2), rotor_torque, torques[1], efficiency)
-    k3 = _shaft_rates(turbine, _along(state, k2, STEP / 2), rotor_torque, torques[1], efficiency)
-    k4 = _shaft_rates(turbine, _along(state, k3, STEP), rotor_torque, torques[2], efficiency)
-    return _along(state, _along(_along(_along(k1, k2, 2.0), k3, 2.0), k4, 1.0), STEP / 6)
+class Setup(NamedTuple):
+    """What a run is given. The winds begin before 0 s, with the samples in which the plant settles."""
+
+    turbine: Constants
+    mean_wind: np.ndarray  # m/s
+    hub_wind: np.ndarray  # the same, with turbulence
+    noise_levels: np.ndarray
+    noise_random: np.random.Generator
+    faults: FaultTable
+    pitch_jump: bool
+    settling: int  # how many samples come before 0 s
+    every: int  # one sample in this many is stored
 
 
-@njit(cache=True, inline="always")
-def _rotor_torque(
-    turbine: Constants, hub_wind: float, mean_wind: float, speed: float, azimuth: float, pitch: np.ndarray
-) -> float:
-    cosine, sine = math.cos(azimuth), math.sin(azimuth)
+def initial_state(turbine: Constants, start: OperatingPoint) -> np.ndarray:
+    """An array that holds one STATE: that of a healthy turbine, which runs steadily at this operating point."""
+    states = np.zeros(1, STATE)
+    state = states[0]
+    state.slots.vector["scale"] = 1.0
+    state.blades["pitch"] = start.pitch
+    state.blades["stiffness"] = turbine.pitch_frequency**2
+    state.converter_torque = start.torque
+    full_load = start.speed >= turbine.rated_speed
+    state.controller.zone = FULL_LOAD if full_load else PARTIAL_LOAD
+    state.controller.integral = start.pitch if full_load else turbine.lowest_pitch
+    return states
+
+
+@compiled
+def run_loop(
+    setup: Setup, states: np.ndarray, shaft: Shaft, signals: np.ndarray, truth: np.ndarray, zones: np.ndarray
+) -> int:
+    """Fill `signals`, `truth` and `zones`. Return how many of the wind's samples were done: fewer if it diverged."""
+    turbine = setup.turbine
+    state = states[0]
+    slots = state.slots
+    measured = state.signals
+    stored = 0
+
+    for row in range(len(setup.mean_wind)):
+        sample = row - setup.settling
+        if not 0 < shaft.generator_speed < RUNAWAY * turbine.rated_speed:
+            return row
+        update_slots(setup.faults, sample, sample, slots.vector)
+        _set_pitch_stiffness(turbine, state, slots, setup.pitch_jump)
+
+        _set_truth(turbine, state, shaft, slots, setup.hub_wind[row], setup.mean_wind[row])
+        draw_noise(setup.noise_random, setup.noise_levels, state.noise)
+        _measure(state.truth, state.noise, slots, measured)
+        commands = control(turbine, state.controller, measured.generator_speed_1, measured.power)
+        measured.pitch_ref, measured.torque_ref = commands
+        if sample == stored * setup.every:
+            store_row(signals, stored, measured)
+            store_row(truth, stored, state.truth)
+            zones[stored] = state.controller.zone
+            stored += 1
+
+        _step_pitch_actuators(turbine, state, slots)
+        generator_torque = _step_converter(turbine, state, slots)
+        state.azimuth += STEP * shaft.rotor_speed
+        if state.azimuth >= 2 * math.pi:
+            state.azimuth -= 2 * math.pi
+        efficiency = faulty(slots.gear_efficiency, turbine.gear_efficiency)
+        shaft = step_shaft(turbine, shaft, state.truth.aerodynamic_torque, generator_torque, efficiency)
+    return len(setup.mean_wind)
+
+
+@inlined
+def _set_pitch_stiffness(turbine: Constants, state: np.record, slots: np.record, pitch_jump: bool) -> None:
+    for number in range(3):
+        blade = state.blades[number]
+        stiffness = faulty(slots.pitch_stiffness[number], turbine.pitch_frequency**2)
+        if pitch_jump:  # in the Simulink model the angle is ω_n² times a state, so it jumps when ω_n does
+            blade.pitch *= stiffness / blade.stiffness
+            blade.pitch_rate *= stiffness / blade.stiffness
+        blade.stiffness = stiffness
+
+
+@inlined
+def _set_truth(
+    turbine: Constants, state: np.record, shaft: Shaft, slots: np.record, hub_wind: float, mean_wind: float
+) -> None:
+    true = state.truth
+    blades = state.blades
+    true.wind_speed = hub_wind
+    true.rotor_speed = shaft.rotor_speed
+    true.generator_speed = shaft.generator_speed
+    true.generator_torque = faulty(slots.converter_torque, state.converter_torque)
+    true.power = turbine.generator_efficiency * true.generator_speed * true.generator_torque
+    true.pitch_1 = blades[0].pitch
+    true.pitch_2 = blades[1].pitch
+    true.pitch_3 = blades[2].pitch
+    true.aerodynamic_torque = _rotor_torque(turbine, state, shaft.rotor_speed, hub_wind, mean_wind)
+    true.shaft_twist = math.degrees(shaft.twist)
+    true.azimuth = math.degrees(state.azimuth)
+
+
+@inlined
+def _rotor_torque(turbine: Constants, state: np.record, rotor_speed: float, hub_wind: float, mean_wind: float) -> float:
+    """The sum over the blades, each in the wind that its azimuth gives it."""
+    cosine = math.cos(state.azimuth)
+    sine = math.sin(state.azimuth)
+    # The other blades are 120° and 240° further round, and cos 120° = -0.5, sin 120° = √0.75.
     cosines = (cosine, -0.5 * cosine - math.sqrt(0.75) * sine, -0.5 * cosine + math.sqrt(0.75) * sine)
     torque = 0.0
-    for blade in range(3):
-        share = blade_wind_share(cosines[blade], turbine.radius, turbine.hub_height)
-        wind = max(hub_wind + mean_wind * share, 0.1)
-        torque += blade_torque(turbine, wind, speed, pitch[blade])
+    for number in range(3):
+        share = blade_wind_share(cosines[number], turbine.radius, turbine.hub_height)
+        wind = max(hub_wind + mean_wind * share, LOWEST_BLADE_WIND)
+        torque += blade_torque(turbine, wind, rotor_speed, state.blades[number].pitch)
     return torque
 
 
-@njit(cache=True, error_model="numpy")
-def run_loop(
-    turbine: Constants,
-    mean_wind: np.ndarray,
-    hub_wind: np.ndarray,
-    noise: np.ndarray,
-    noise_levels: np.ndarray,
-    table: FaultTable,
-    operating_point: Triple,
-    pitch_jump: bool,
-    signals: np.ndarray,
-    truth: np.ndarray,
-    zones: np.ndarray,
-) -> int:
-    """Fill `signals`, `truth` and `zones`; the inputs' extra first rows settle the plant before 0 s.
+@inlined
+def _measure(true: np.record, noise: np.record, slots: np.record, measured: np.record) -> None:
+    """A sensor's fault acts on its noise too, so a stuck sensor gives an exact constant."""
+    measured.wind_speed = faulty(slots.wind_speed, true.wind_speed + WIND_BIAS + noise.wind_speed)
+    measured.rotor_speed_1 = faulty(slots.rotor_speed_1, true.rotor_speed + noise.rotor_speed_1)
+    measured.rotor_speed_2 = faulty(slots.rotor_speed_2, true.rotor_speed + noise.rotor_speed_2)
+    measured.generator_speed_1 = faulty(slots.generator_speed_1, true.generator_speed + noise.generator_speed_1)
+    measured.generator_speed_2 = faulty(slots.generator_speed_2, true.generator_speed + noise.generator_speed_2)
+    measured.generator_torque = faulty(slots.generator_torque, true.generator_torque + noise.generator_torque)
+    measured.power = faulty(slots.power, true.power + noise.power)
+    measured.pitch_1_1 = faulty(slots.pitch_1_1, true.pitch_1 + noise.pitch_1_1)
+    measured.pitch_1_2 = faulty(slots.pitch_1_2, true.pitch_1 + noise.pitch_1_2)
+    measured.pitch_2_1 = faulty(slots.pitch_2_1, true.pitch_2 + noise.pitch_2_1)
+    measured.pitch_2_2 = faulty(slots.pitch_2_2, true.pitch_2 + noise.pitch_2_2)
+    measured.pitch_3_1 = faulty(slots.pitch_3_1, true.pitch_3 + noise.pitch_3_1)
+    measured.pitch_3_2 = faulty(slots.pitch_3_2, true.pitch_3 + noise.pitch_3_2)
 
-    `operating_point` is generator speed, generator torque and pitch. Returns the number of input rows completed.
-    """
-    lead = len(mean_wind) - len(signals)
-    speed, converter, start_pitch = operating_point
-    load = converter + turbine.generator_friction * speed
-    twist = load * turbine.gear_ratio / (turbine.gear_efficiency * turbine.shaft_stiffness)
-    shaft = (speed / turbine.gear_ratio, speed, twist)
-    full_load = speed >= turbine.rated_speed
-    integral = start_pitch if full_load else turbine.lowest_pitch
-    azimuth = 0.0
-    pitch, pitch_rate = np.full(3, start_pitch), np.zeros(3)
-    stiffness = np.full(3, turbine.pitch_frequency**2)
-    scale, shift, reading = np.ones(SLOTS), np.zeros(SLOTS), np.empty(len(noise_levels))
-    bandwidth = half_decay = 0.0
 
-    for row in range(len(mean_wind)):
-        sample = row - lead
-        update_effects(table, sample, sample, scale, shift)
-        rotor, generator, twist = shaft
-        if not 0 < generator < RUNAWAY * turbine.rated_speed:
-            return row
-        for blade in range(3):
-            slot = PITCH_STIFFNESS + blade
-            now = scale[slot] * turbine.pitch_frequency**2 + shift[slot]
-            if pitch_jump:  # the Simulink model's angle is ω_n² times its state
-                pitch[blade] *= now / stiffness[blade]
-                pitch_rate[blade] *= now / stiffness[blade]
-            stiffness[blade] = now
-
-        # Sensors
-        torque = scale[TORQUE] * converter + shift[TORQUE]
-        power = turbine.generator_efficiency * generator * torque
-        actual = (
-            *(hub_wind[row] + WIND_BIAS, rotor, rotor, generator, generator, torque, power),
-            *(pitch[0], pitch[0], pitch[1], pitch[1], pitch[2], pitch[2]),
+@inlined
+def _step_pitch_actuators(turbine: Constants, state: np.record, slots: np.record) -> None:
+    """Each actuator steers the mean of its own two sensors to the command, so their noise and faults move the blade."""
+    measured = state.signals
+    sensed = (
+        (measured.pitch_1_1 + measured.pitch_1_2) / 2,
+        (measured.pitch_2_1 + measured.pitch_2_2) / 2,
+        (measured.pitch_3_1 + measured.pitch_3_2) / 2,
+    )
+    healthy_damping = 2 * turbine.pitch_damping_ratio * turbine.pitch_frequency
+    for number in range(3):
+        blade = state.blades[number]
+        command = faulty(slots.pitch_command[number], measured.pitch_ref + blade.pitch - sensed[number])
+        damping = faulty(slots.pitch_damping[number], healthy_damping)
+        blade.pitch, blade.pitch_rate = step_pitch(
+            blade.pitch, blade.pitch_rate, command, blade.stiffness, damping, STEP
         )
-        for slot in range(len(actual)):
-            reading[slot] = scale[slot] * (actual[slot] + noise_levels[slot] * noise[row, slot]) + shift[slot]
 
-        # Controller
-        speed = reading[SPEED_READING]
-        if full_load:
-            full_load = speed >= turbine.return_speed
-        else:
-            full_load = reading[POWER_READING] >= turbine.rated_power or speed >= turbine.rated_speed
-        error = speed - turbine.rated_speed
-        integral = min(
-            max(integral + turbine.integral_gain * STEP * error, turbine.lowest_pitch), turbine.highest_pitch
-        )
-        if full_load:
-            pitch_ref = min(
-                max(turbine.proportional_gain * error + integral, turbine.lowest_pitch), turbine.highest_pitch
-            )
-            torque_ref = turbine.rated_power / (turbine.generator_efficiency * speed)
-        else:
-            pitch_ref, torque_ref = 0.0, turbine.optimal_gain * speed * speed
 
-        rotor_torque = _rotor_torque(turbine, hub_wind[row], mean_wind[row], rotor, azimuth, pitch)
-        if sample >= 0:
-            for slot in range(len(actual)):
-                signals[sample, slot] = reading[slot]
-            signals[sample, -2], signals[sample, -1] = pitch_ref, torque_ref
-            zones[sample] = 3 if full_load else 2
-            states = (
-                *(hub_wind[row], rotor, generator, torque, power, pitch[0], pitch[1], pitch[2]),
-                *(rotor_torque, math.degrees(twist), math.degrees(azimuth)),
-            )
-            for column in range(len(states)):
-                truth[sample, column] = states[column]
-
-        # Pitch actuators. Each servos on its own two sensors, so their noise and faults move the blade.
-        for blade in range(3):
-            sensed = (reading[PITCH_READINGS + 2 * blade] + reading[PITCH_READINGS + 2 * blade + 1]) / 2
-            slot = PITCH_COMMAND + blade
-            command = scale[slot] * (pitch_ref + pitch[blade] - sensed) + shift[slot]
-            slot = PITCH_DAMPING + blade
-            damping = scale[slot] * (2 * turbine.pitch_damping_ratio * turbine.pitch_frequency) + shift[slot]
-            pitch[blade], pitch_rate[blade] = step_pitch(
-                pitch[blade], pitch_rate[blade], command, stiffness[blade], damping, STEP
-            )
-
-        # Converter, solved exactly, and drive train
-        now = scale[BANDWIDTH] * turbine.converter_bandwidth + shift[BANDWIDTH]
-        if now != bandwidth:
-            bandwidth, half_decay = now, math.exp(-now * STEP / 2)
-        middle = torque_ref + (converter - torque_ref) * half_decay
-        converter = torque_ref + (middle - torque_ref) * half_decay
-        torques = (torque, scale[TORQUE] * middle + shift[TORQUE], scale[TORQUE] * converter + shift[TORQUE])
-        efficiency = scale[EFFICIENCY] * turbine.gear_efficiency + shift[EFFICIENCY]
-        shaft = _step_shaft(turbine, shaft, rotor_torque, torques, efficiency)
-        azimuth += STEP * rotor
-        if azimuth >= 2 * math.pi:
-            azimuth -= 2 * math.pi
-    return len(mean_wind)
+@inlined
+def _step_converter(turbine: Constants, state: np.record, slots: np.record) -> GeneratorTorque:
+    """The converter is a first-order lag, which is solved exactly."""
+    bandwidth = faulty(slots.converter_bandwidth, turbine.converter_bandwidth)
+    if bandwidth != state.converter_bandwidth:  # the exponential is slow, and seldom changes
+        state.converter_bandwidth = bandwidth
+        state.converter_decay = math.exp(-bandwidth * STEP / 2)
+    command = state.signals.torque_ref
+    start = state.converter_torque
+    middle = command + (start - command) * state.converter_decay
+    end = command + (middle - command) * state.converter_decay
+    state.converter_torque = end
+    slot = slots.converter_torque
+    return GeneratorTorque(faulty(slot, start), faulty(slot, middle), faulty(slot, end))

@@ -6,19 +6,30 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from wtfd_lib.checks import check_flag, check_number
-from wtfd_lib.plants import fault_table
+from wtfd_lib.checks import check_flag, check_integer, check_number
+from wtfd_lib.plants.effects import Effect, checked_faults, common_effects, common_targets, slot_number
+from wtfd_lib.plants.fault_table import build_table
 from wtfd_lib.plants.faults import Fault
-from wtfd_lib.plants.onshore import dynamics as plant
+from wtfd_lib.plants.onshore import dynamics
 from wtfd_lib.plants.onshore.aerodynamics import blade_torque
+from wtfd_lib.plants.onshore.drive_train import balanced_shaft
 from wtfd_lib.plants.onshore.turbine import Constants, OnshoreTurbine, constants
 from wtfd_lib.plants.onshore.wind import SEQUENCE_DURATION, add_turbulence, mean_wind_sequence
-from wtfd_lib.plants.run import RATE, STEP, Run, SimulationError, random_stream, sample_count, time_index
+from wtfd_lib.plants.run import (
+    RATE,
+    STEP,
+    OperatingPoint,
+    Run,
+    SimulationError,
+    random_stream,
+    sample_count,
+    time_index,
+)
 
-SENSORS = list(plant.NOISE)
-TARGETS = fault_table.common_targets(SENSORS) | {"drive_train": ("efficiency",)}
+SENSORS = list(dynamics.NOISE)
+TARGETS = common_targets(SENSORS) | {"drive_train": ("efficiency",)}
 SETTLING = 100 * RATE  # samples before 0 s: about five time constants of the rotor in light wind
-HIGHEST_WIND = 40.0  # m/s
+HIGHEST_WIND = 40.0  # m/s; far above the 25 m/s at which a real turbine shuts down
 
 
 def simulate_onshore(
@@ -33,38 +44,101 @@ def simulate_onshore(
     pitch_jump: bool = False,
     noise_scale: float = 1.0,
     turbine: OnshoreTurbine | None = None,
+    every: int = 1,
 ) -> Run:
-    """Simulate the 4.8 MW turbine at 0.01 s, from 0 to `duration` inclusive.
+    """Simulate the 4.8 MW benchmark turbine of Odgaard, Stoustrup and Kinnaert (2013), with its controller.
 
-    `wind` is the mean wind in m/s: a number, an array with one value per sample, or None for the benchmark's
-    sequence. Turbulence comes on top unless `turbulence=False`. `duration` defaults to the array's, or 4400 s.
-    `wind_seed` and `noise_seed` replace `seed` for their own stream. `pitch_jump` copies an artefact of the
-    Simulink model, in which a blade's angle jumps when its actuator's natural frequency changes.
-    `noise_scale` multiplies every sensor's noise; 0 gives exact sensors. `turbine` changes the turbine's and the
-    controller's constants.
+    The turbine has settled by 0 s. A run with a fault equals the healthy run of the same seed until the fault starts.
+    The first call compiles the simulator, which takes some seconds.
+
+    Parameters
+    ----------
+    duration : float, optional
+        In seconds. There is a sample every 0.01 s, from 0 to `duration` inclusive. The default is the length of the
+        `wind` array if there is one, and otherwise the benchmark's 4400 s.
+    wind : float or array, optional
+        The mean wind in m/s: one number, or a value for each sample. The default is `onshore.mean_wind_sequence`.
+    faults : Fault or list of Fault
+        Such as ``scenarios.bakdi(1)``. A fault in a sensor that the controller uses moves the turbine.
+    seed : int
+        Fixes the turbulence and the sensors' noise.
+    turbulence : bool
+        Whether to add turbulence to the mean wind.
+    wind_seed, noise_seed : int, optional
+        Take the place of `seed` for the turbulence alone, or for the noise and the "random" faults alone.
+    pitch_jump : bool
+        Whether to copy an artefact of the original Simulink model, in which a blade's angle jumps when its actuator's
+        natural frequency changes.
+    noise_scale : float
+        Multiplies every sensor's noise. With 0 there is none.
+    turbine : OnshoreTurbine, optional
+        Other constants for the turbine and its controller.
+    every : int
+        Keep only one sample in this many. The result is that of ``Run.part(every=...)``, for less time and memory.
+
+    Returns
+    -------
+    Run
+        Its `signals` are the 13 `onshore.SENSORS`, the commands `pitch_ref` and `torque_ref`, and the controller's
+        `zone`: 2 at partial load and 3 at full load. Units are SI, except that angles are in degrees.
+
+    Raises
+    ------
+    SimulationError
+        If the generator stops or runs away, as it may under a very large fault.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> stuck = wtfd.Fault("pitch_1_1", "stuck", 5.0, start=50)
+    >>> run = wtfd.simulate_onshore(60, wind=18, faults=[stuck], seed=1)
+    >>> print(f"{run.signals.power.mean() / 1e6:.1f} MW")
+    4.8 MW
+    >>> run.signals.pitch_1_1.loc[50:].unique().tolist()
+    [5.0]
     """
-    faults = fault_table.checked_faults(faults, TARGETS)
-    turbulence, pitch_jump = check_flag("turbulence", turbulence), check_flag("pitch_jump", pitch_jump)
-    machine = constants(turbine)
-    noise_levels = check_number("noise_scale", noise_scale, minimum=0) * plant.NOISE_LEVELS
-    wind_random, noise_random = random_stream("wind", seed, wind_seed), random_stream("noise", seed, noise_seed)
-    mean = np.pad(_mean_wind(wind, duration), (SETTLING, 0), mode="edge")
-    hub = add_turbulence(mean, wind_random, machine.radius) if turbulence else mean
-    noise = noise_random.standard_normal((len(mean), len(SENSORS)))
+    faults = checked_faults(faults, TARGETS)
+    turbulence = check_flag("turbulence", turbulence)
+    pitch_jump = check_flag("pitch_jump", pitch_jump)
+    noise_scale = check_number("noise_scale", noise_scale, minimum=0)
+    every = check_integer("every", every, minimum=1)
+    turbine_constants = constants(turbine)
+    wind_random = random_stream("wind", seed, wind_seed)
 
-    index = time_index(len(mean) - SETTLING)
-    fault_random = random_stream("fault", seed, noise_seed)
-    table = fault_table.build_table(faults, _effects, index.to_numpy(), fault_random)
-    readings, states = np.empty((len(index), len(plant.SIGNALS))), np.empty((len(index), len(plant.TRUTH)))
+    mean_wind = np.pad(_mean_wind(wind, duration), (SETTLING, 0), mode="edge")
+    hub_wind = add_turbulence(mean_wind, wind_random, turbine_constants.radius) if turbulence else mean_wind
+    index = time_index(len(mean_wind) - SETTLING)
+    setup = dynamics.Setup(
+        turbine=turbine_constants,
+        mean_wind=mean_wind,
+        hub_wind=hub_wind,
+        noise_levels=noise_scale * dynamics.NOISE_LEVELS,
+        noise_random=random_stream("noise", seed, noise_seed),
+        faults=build_table(faults, _effects, index.to_numpy(), random_stream("fault", seed, noise_seed)),
+        pitch_jump=pitch_jump,
+        settling=SETTLING,
+        every=every,
+    )
+    return _run(setup, index[::every], faults)
+
+
+def _run(setup: dynamics.Setup, index: pd.Index, faults: tuple[Fault, ...]) -> Run:
+    start = _operating_point(setup.turbine, float(setup.hub_wind[0]))
+    states = dynamics.initial_state(setup.turbine, start)
+    shaft = balanced_shaft(setup.turbine, start.speed, start.torque)
+    signal_values = np.empty((len(index), len(dynamics.SIGNALS)))
+    true_values = np.empty((len(index), len(dynamics.TRUTH)))
     zones = np.empty(len(index), dtype=np.int64)
-    start = _operating_point(machine, hub[0])
-    done = plant.run_loop(machine, mean, hub, noise, noise_levels, table, start, pitch_jump, readings, states, zones)
-    if done < len(mean):
-        cause = f"the generator speed left the range 0 to {plant.RUNAWAY * machine.rated_speed:g} rad/s"
+
+    done = dynamics.run_loop(setup, states, shaft, signal_values, true_values, zones)
+    if done < len(setup.mean_wind):
+        cause = f"the generator speed left the range 0 to {dynamics.RUNAWAY * setup.turbine.rated_speed:g} rad/s"
         raise SimulationError.at((done - SETTLING) * STEP, cause, faults)
-    signals = pd.DataFrame(readings, index=index, columns=plant.SIGNALS, copy=False)
+
+    signals = pd.DataFrame(signal_values, index=index, columns=dynamics.SIGNALS, copy=False)
     signals["zone"] = zones
-    return Run(signals, pd.DataFrame(states, index=index, columns=plant.TRUTH, copy=False), faults)
+    truth = pd.DataFrame(true_values, index=index, columns=dynamics.TRUTH, copy=False)
+    return Run(signals, truth, faults)
 
 
 def _mean_wind(wind: ArrayLike | None, duration: float | None) -> np.ndarray:
@@ -86,30 +160,30 @@ def _mean_wind(wind: ArrayLike | None, duration: float | None) -> np.ndarray:
     return speeds
 
 
-def _operating_point(turbine: Constants, wind: float) -> plant.Triple:
-    """Generator speed, generator torque and pitch that roughly balance this wind; settling does the rest."""
+def _operating_point(turbine: Constants, wind: float) -> OperatingPoint:
+    """A point at which the turbine roughly balances this wind; settling does the rest."""
     wind = max(wind, 1.0)
     rated_torque = turbine.rated_power / (turbine.generator_efficiency * turbine.rated_speed)
 
-    def surplus(speed: float, torque: float, pitch: float) -> float:
-        # Uncompiled, because handing the constants to numba would cost more than the sum itself.
-        rotor = 3 * blade_torque.py_func(turbine, wind, speed / turbine.gear_ratio, pitch)
-        return turbine.gear_efficiency * rotor / turbine.gear_ratio - turbine.generator_friction * speed - torque
+    def can_hold(speed: float, torque: float, pitch: float) -> bool:
+        rotor_torque = 3 * blade_torque(turbine, wind, speed / turbine.gear_ratio, pitch)
+        geared_torque = turbine.gear_efficiency * rotor_torque / turbine.gear_ratio
+        return geared_torque - turbine.generator_friction * speed > torque
 
     # Both searches run downwards: the balance at low pitch in a storm, or at low speed, is a stalled and unstable one.
-    for pitch in np.arange(60, 0, -0.25):
-        if surplus(turbine.rated_speed, rated_torque, pitch) > 0:
-            return turbine.rated_speed, rated_torque, pitch
-    for speed in np.linspace(turbine.rated_speed - 1, 0.1, 200):
+    for pitch in np.arange(60, 0, -0.25).tolist():
+        if can_hold(turbine.rated_speed, rated_torque, pitch):
+            return OperatingPoint(turbine.rated_speed, rated_torque, pitch)
+    for speed in np.linspace(turbine.rated_speed - 1, 0.1, 200).tolist():
         torque = turbine.optimal_gain * speed**2
-        if surplus(speed, torque, 0.0) > 0:
-            return speed, torque, 0.0
+        if can_hold(speed, torque, 0.0):
+            return OperatingPoint(speed, torque, 0.0)
     raise SimulationError(f"a wind of {wind:.1f} m/s cannot turn this turbine against its friction")
 
 
-def _effects(fault: Fault) -> list[fault_table.Effect]:
+def _effects(fault: Fault) -> list[Effect]:
     if fault.target != "drive_train":
-        return fault_table.common_effects(fault, SENSORS)
+        return common_effects(fault, dynamics.SLOTS)
     if not 0 < fault.size <= 1:
         raise ValueError(f"the drive train's efficiency must be above 0 and at most 1, not {fault.size:g}")
-    return [(plant.EFFICIENCY, 0.0, fault.size)]
+    return [Effect(slot_number(dynamics.SLOTS, "gear_efficiency"), scale=0.0, shift=fault.size)]

@@ -14,10 +14,45 @@ MAY_BE_ZERO = ("shaft_damping", "rotor_friction", "generator_friction", "proport
 
 @dataclass(frozen=True, kw_only=True)
 class OnshoreTurbine:
-    """The 4.8 MW turbine and its controller, for `simulate_onshore(turbine=...)`.
+    """The 4.8 MW turbine and its controller, for ``simulate_onshore(turbine=...)``.
 
     The defaults are those of Odgaard, Stoustrup and Kinnaert (2013). Each field stands alone: after a change to the
-    rotor, say, `optimal_gain` is no longer optimal until you change it too. Speeds are the generator's.
+    rotor, say, `optimal_gain` is no longer optimal until you change it too.
+
+    Parameters
+    ----------
+    radius, hub_height : float
+        Of the rotor, in m.
+    air_density : float
+        In kg/m³.
+    rotor_inertia, generator_inertia : float
+        In kg m².
+    shaft_stiffness : float
+        Against twisting, in N m/rad.
+    shaft_damping : float
+        Of that twisting, in N m s/rad.
+    rotor_friction, generator_friction : float
+        The torque that each loses for each rad/s of its speed, in N m s/rad.
+    gear_ratio : float
+        The generator's speed over the rotor's.
+    gear_efficiency, generator_efficiency : float
+        Shares, of at most 1.
+    pitch_frequency, pitch_damping_ratio : float
+        A pitch actuator's natural frequency in rad/s, and its damping ratio.
+    converter_bandwidth : float
+        In rad/s: one over the time constant with which the torque follows its command.
+    rated_power : float
+        The electrical power at full load, in W.
+    rated_speed : float
+        The generator's speed at full load, in rad/s.
+    return_speed : float
+        The generator's speed below which the controller returns to partial load, in rad/s.
+    optimal_gain : float
+        At partial load the torque command is this times the generator's speed squared. In N m s².
+    proportional_gain, integral_gain : float
+        Of the pitch controller: degrees, and degrees a second, for each rad/s above the rated speed.
+    lowest_pitch, highest_pitch : float
+        The limits of the pitch command, in degrees.
 
     Examples
     --------
@@ -29,35 +64,35 @@ class OnshoreTurbine:
     """
 
     # Rotor
-    radius: float = 57.5  # m
-    hub_height: float = 87.0  # m
-    air_density: float = 1.225  # kg/m³
+    radius: float = 57.5
+    hub_height: float = 87.0
+    air_density: float = 1.225
 
     # Drive train
-    rotor_inertia: float = 55e6  # kg m²
-    generator_inertia: float = 390.0  # kg m²
-    shaft_stiffness: float = 2.7e9  # N m/rad
-    shaft_damping: float = 775.49  # N m s/rad
-    rotor_friction: float = 7.11  # N m s/rad
-    generator_friction: float = 45.6  # N m s/rad
+    rotor_inertia: float = 55e6
+    generator_inertia: float = 390.0
+    shaft_stiffness: float = 2.7e9
+    shaft_damping: float = 775.49
+    rotor_friction: float = 7.11
+    generator_friction: float = 45.6
     gear_ratio: float = 95.0
     gear_efficiency: float = 0.97
     generator_efficiency: float = 0.98
 
     # Actuators
-    pitch_frequency: float = PITCH_FREQUENCY  # rad/s
+    pitch_frequency: float = PITCH_FREQUENCY
     pitch_damping_ratio: float = PITCH_DAMPING_RATIO
-    converter_bandwidth: float = CONVERTER_BANDWIDTH  # rad/s
+    converter_bandwidth: float = CONVERTER_BANDWIDTH
 
     # Controller
-    rated_power: float = 4.8e6  # W
-    rated_speed: float = 162.0  # rad/s
-    return_speed: float = 147.0  # rad/s; below it the controller returns to partial load
-    optimal_gain: float = 1.21708  # N m s²: the torque command at partial load, over the speed squared
-    proportional_gain: float = 4.0  # degrees of pitch for each rad/s above rated speed
-    integral_gain: float = 1.0  # and degrees a second
-    lowest_pitch: float = -2.0  # degrees
-    highest_pitch: float = 90.0  # degrees
+    rated_power: float = 4.8e6
+    rated_speed: float = 162.0
+    return_speed: float = 147.0
+    optimal_gain: float = 1.21708
+    proportional_gain: float = 4.0
+    integral_gain: float = 1.0
+    lowest_pitch: float = -2.0
+    highest_pitch: float = 90.0
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -94,7 +129,10 @@ else:
 
 
 def constants(turbine: OnshoreTurbine | None) -> Constants:
-    """All as floats, so that a whole number in one field does not make numba compile the loop again."""
+    """The turbine, or the default one, for the compiled loop.
+
+    All are floats, so that a whole number in one field does not make numba compile the loop again.
+    """
     if turbine is not None and not isinstance(turbine, OnshoreTurbine):
         raise ValueError(f"turbine must be an OnshoreTurbine, not {turbine!r}")
     return Constants(**{name: float(value) for name, value in vars(turbine or OnshoreTurbine()).items()})
