@@ -1,4 +1,4 @@
-"""Reading a chart: which rows were judged, which alarmed, and the episodes that the alarms form."""
+"""What a chart says: which rows were judged, which alarmed, and the episodes that the alarms form."""
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,13 @@ GAP = 1.5  # in usual steps: two rows further apart have lost one between them
 
 
 def statistic_names(chart: pd.DataFrame) -> list[str]:
+    """The columns that hold statistics: those of floats, other than the limits."""
     floats = [name for name, dtype in chart.dtypes.items() if dtype.kind == "f"]
     return [name for name in floats if name != "alarm" and not str(name).endswith("_limit")]
 
 
 def alarms_and_judged(chart: pd.DataFrame, statistic: str | None = None) -> tuple[np.ndarray, np.ndarray]:
-    """For the whole chart, or for one statistic against its own limit."""
+    """Which rows raised an alarm, and which were judged: by the whole chart, or by one statistic and its own limit."""
     if not isinstance(chart, pd.DataFrame) or "alarm" not in chart.columns:
         raise ValueError("a chart is a DataFrame with an 'alarm' column, as a monitor's .monitor(signals) gives")
     names = statistic_names(chart)
@@ -25,7 +26,8 @@ def alarms_and_judged(chart: pd.DataFrame, statistic: str | None = None) -> tupl
         return values > _numbers(chart[f"{statistic}_limit"]), ~np.isnan(values)
     judged = chart["alarm"].notna().to_numpy()
     if names:
-        judged = judged & ~np.all([np.isnan(_numbers(chart[name])) for name in names], axis=0)
+        has_statistic = np.any([~np.isnan(_numbers(chart[name])) for name in names], axis=0)
+        judged = judged & has_statistic
     return chart["alarm"].to_numpy(dtype=bool, na_value=False) & judged, judged
 
 
@@ -38,32 +40,63 @@ def usual_step(time: np.ndarray) -> float:
 
 
 def rows_beside(time: np.ndarray, start: float, end: float, step: float) -> slice:
-    """The rows that stand for an event which holds no stamp: that at its instant, or those on both sides.
+    """The rows that stand for an event which is so short that no row's time falls from `start` up to `end`.
 
-    There are none if it holds a stamp, lies in a gap, or is outside the chart. `step` is the rows' usual step, or 0
-    to give none.
+    They are the row at the event's very instant, or else the two on either side. `step` is the rows' usual step; with
+    0 there are never any.
     """
+    no_rows = slice(0, 0)
     first, after = np.searchsorted(time, [start - SLACK, end - SLACK])
-    if not step or first != after or first == len(time):
-        return slice(0, 0)
+    has_own_rows = first != after
+    is_after_the_chart = first == len(time)
+    if not step or has_own_rows or is_after_the_chart:
+        return no_rows
     if time[first] <= start + SLACK:
         return slice(first, first + 1)
-    if first == 0 or time[first] - time[first - 1] > GAP * step:
-        return slice(0, 0)
+    is_before_the_chart = first == 0
+    if is_before_the_chart or time[first] - time[first - 1] > GAP * step:
+        return no_rows
     return slice(first - 1, first + 1)
 
 
 def alarm_episodes(
     chart: pd.DataFrame, *, contributions: pd.DataFrame | None = None, join: int = 0, top: int = 3
 ) -> pd.DataFrame:
-    """One row per run of alarms: `start`, `end` (its last alarm) and the number of `alarms`.
+    """Group a chart's alarms into episodes, which are stretches of alarms that follow each other closely.
 
-    Alarms with at most `join` rows between them are one episode. With `contributions`, the column `channels`
-    names the `top` channels and their mean share of the episode's alarms.
+    Parameters
+    ----------
+    chart : DataFrame
+        From a monitor's `monitor`. Any table with a column `alarm` will do.
+    contributions : DataFrame, optional
+        From the same monitor's `contributions`, to name the channels behind each episode.
+    join : int
+        Alarms with at most this many rows between them belong to one episode.
+    top : int
+        How many channels to name.
+
+    Returns
+    -------
+    DataFrame
+        A row for each episode: the times of its first and last alarm as `start` and `end`, and the number of its
+        `alarms`. With `contributions`, the column `channels` names those that contribute most, each with its mean share
+        over the episode's alarms.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> import pandas as pd
+    >>> chart = pd.DataFrame({"alarm": [False, True, False, True, False, False, True]})
+    >>> wtfd.alarm_episodes(chart, join=1)
+       start  end  alarms
+    0      1    3       2
+    1      6    6       1
     """
-    rows = np.flatnonzero(alarms_and_judged(chart)[0])
-    splits = np.flatnonzero(np.diff(rows) > check_integer("join", join) + 1) + 1
-    groups = np.split(rows, splits) if len(rows) else []
+    alarms, _ = alarms_and_judged(chart)
+    alarm_rows = np.flatnonzero(alarms)
+    rows_between = np.diff(alarm_rows) - 1
+    later_starts = np.flatnonzero(rows_between > check_integer("join", join)) + 1
+    groups = np.split(alarm_rows, later_starts) if len(alarm_rows) else []
     episodes = pd.DataFrame(
         {
             "start": chart.index[[group[0] for group in groups]],
@@ -75,6 +108,11 @@ def alarm_episodes(
         if not contributions.index.equals(chart.index):
             raise ValueError("the contributions must have the chart's index")
         shares = contributions.div(contributions.sum(axis=1), axis=0)
-        leaders = (shares.iloc[group].mean().nlargest(check_integer("top", top, minimum=1)) for group in groups)
-        episodes["channels"] = [", ".join(f"{name} {share:.0%}" for name, share in best.items()) for best in leaders]
+        episodes["channels"] = [_leading_channels(shares.iloc[group], top) for group in groups]
     return episodes
+
+
+def _leading_channels(shares: pd.DataFrame, top: int) -> str:
+    """Such as "power 75%, pitch_1 20%"."""
+    leaders = shares.mean().nlargest(check_integer("top", top, minimum=1))
+    return ", ".join(f"{name} {share:.0%}" for name, share in leaders.items())

@@ -15,16 +15,39 @@ def median_interval(values: ArrayLike) -> tuple[float, float]:
     the sorted values may be dropped from each end. With fewer than six values this is their range, which is less sure.
     """
     ordered = np.sort(np.ravel(np.asarray(values, dtype=float)))
-    chance_of_missing = 2 * stats.binom.cdf(np.arange(len(ordered)), len(ordered), 0.5)
-    dropped = max(int(np.sum(chance_of_missing <= 1 - CONFIDENCE)) - 1, 0)
+    droppable = np.arange(len(ordered))
+    chance_of_missing = 2 * stats.binom.cdf(droppable, len(ordered), 0.5)
+    dropped = droppable[chance_of_missing <= 1 - CONFIDENCE].max(initial=0)
     return float(ordered[dropped]), float(ordered[-1 - dropped])
 
 
 def median_and_range(values: ArrayLike, *, digits: int = 2, unit: str = "") -> str:
-    """Such as "2.1 % (0.8 to 4.3)". Infinity, the delay of a fault that was missed, is written "never"."""
+    """The median of some repeats with their range, as text for a table.
+
+    Parameters
+    ----------
+    values : array
+        Infinity, which is the delay of a fault that was missed, is written "never".
+    digits : int
+        Decimals to show.
+    unit : str
+        Goes after the median.
+
+    Returns
+    -------
+    str
+        The range is left out if both of its ends would be written alike.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> wtfd.median_and_range([0.8, 2.1, 4.3], digits=1, unit="%")
+    '2.1 % (0.8 to 4.3)'
+    """
     numbers = np.atleast_1d(np.asarray(values, dtype=float))
     middle = with_unit(float(np.median(numbers)), digits, unit)
-    low, high = written(float(numbers.min()), digits), written(float(numbers.max()), digits)
+    low = written(float(numbers.min()), digits)
+    high = written(float(numbers.max()), digits)
     return middle if low == high else f"{middle} ({low} to {high})"
 
 

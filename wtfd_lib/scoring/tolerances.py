@@ -3,7 +3,9 @@
 from wtfd_lib.checks import check_choice, check_number
 from wtfd_lib.scoring.claims import Rule, above, at_least, at_most, within
 
-REPRODUCED_WITHIN, PARTLY_WITHIN = 0.1, 0.5  # of the distance from the claim to what a trivial method gives
+# Shares of the distance from the claim to what a trivial method gives. They are our choice, the same for every claim.
+REPRODUCED_WITHIN = 0.1
+PARTLY_WITHIN = 0.5
 
 
 def rule_for(claimed: float, *, trivial: float, kind: str = "score") -> Rule:
@@ -20,8 +22,13 @@ def rule_for(claimed: float, *, trivial: float, kind: str = "score") -> Rule:
         What a method without skill gives, such as the accuracy of guessing.
     kind : {"score", "count", "bound"}
         A "score" may be beaten. A "count", such as a number of components, can be missed on either side. A "bound",
-        such as "under 1 %", is its own tolerance, and is reproduced only if it is met. "Better than" is the bound of a
-        lead above 0, which is also the trivial lead, so it cannot hold partly.
+        such as "under 1 %", is reproduced only if it is met. For "A is better than B", judge A's lead with a bound
+        whose `claimed` and `trivial` are both 0. Any lead above 0 then reproduces it, and it cannot hold partly.
+
+    Returns
+    -------
+    Rule
+        For `Claims.add`. Its ``verdict(value)`` judges a number, and its ``describe(unit)`` puts it into words.
 
     Examples
     --------

@@ -35,9 +35,14 @@ def score_against_twin(
     -------
     DataFrame
         A row for each `monitor`, `statistic` and `fault`. The statistic "alarm" is the chart as a whole; a chart with
-        several limits also has rows for each. `detection_rate`, `false_alarm_rate` (in the faulty run, outside its
-        faults) and `twin_false_alarm_rate` are shares from 0 to 1. `delay`, `twin_delay` and `own_delay` are in
-        samples, and infinite if there is no alarm; `own_delay` is `delay` if that is less than `twin_delay`.
+        several limits also has rows for each. The other columns are:
+
+        - `detection_rate`: the share of the fault's rows that have an alarm, from 0 to 1.
+        - `delay`: the samples from the fault's start to the first alarm while it acts, or infinity if there is none.
+        - `twin_delay`: the same in the twin, where any alarm is false.
+        - `own_delay`: `delay` if that is less than `twin_delay`, and otherwise infinity.
+        - `false_alarm_rate`: in the faulty run, outside its faults.
+        - `twin_false_alarm_rate`: in the whole of the twin.
 
     Examples
     --------
@@ -59,8 +64,7 @@ def score_against_twin(
     for name, monitor in monitors.items():
         fitted = monitor if training is None else clone(monitor).fit(training)
         twin_chart = fitted.monitor(twin.signals)
-        limited = [column for column in statistic_names(twin_chart) if f"{column}_limit" in twin_chart]
-        statistics = [None, *limited] if len(limited) > 1 else [None]
+        statistics = _statistics_to_score(twin_chart)
         twin_rates = {statistic: score(twin_chart, statistic=statistic).false_alarm_rate for statistic in statistics}
         for run in runs:
             chart = fitted.monitor(run.signals)
@@ -71,20 +75,28 @@ def score_against_twin(
     return pd.DataFrame(rows)
 
 
+def _statistics_to_score(chart: pd.DataFrame) -> list[str | None]:
+    """None, which stands for the whole chart, and each statistic with a limit if there are several."""
+    limited = [name for name in statistic_names(chart) if f"{name}_limit" in chart]
+    return [None, *limited] if len(limited) > 1 else [None]
+
+
 def _compare(chart: pd.DataFrame, twin_chart: pd.DataFrame, run: Run, statistic: str | None) -> list[dict[str, Any]]:
+    """A row for each of the run's faults."""
     faulty = score(chart, run.faults, statistic=statistic)
+    twin = score(twin_chart, run.faults, statistic=statistic)
     delays = faulty.faults.delay_samples.fillna(np.inf)
-    twin_delays = score(twin_chart, run.faults, statistic=statistic).faults.delay_samples.fillna(np.inf)
-    return [
-        {
-            "fault": fault,
-            "detection_rate": rate,
-            "delay": delay,
-            "twin_delay": twin_delay,
-            "own_delay": delay if delay < twin_delay else np.inf,
-            "false_alarm_rate": faulty.false_alarm_rate,
-        }
-        for fault, rate, delay, twin_delay in zip(
-            delays.index, faulty.faults.detection_rate, delays, twin_delays, strict=True
+    twin_delays = twin.faults.delay_samples.fillna(np.inf)
+    rows = []
+    for fault, delay in delays.items():
+        rows.append(
+            {
+                "fault": fault,
+                "detection_rate": faulty.faults.detection_rate[fault],
+                "delay": delay,
+                "twin_delay": twin_delays[fault],
+                "own_delay": delay if delay < twin_delays[fault] else np.inf,
+                "false_alarm_rate": faulty.false_alarm_rate,
+            }
         )
-    ]
+    return rows
