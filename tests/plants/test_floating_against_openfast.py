@@ -1,3 +1,5 @@
+import runpy
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,6 +7,7 @@ from scipy import signal
 
 import wtfd_lib as wtfd
 from wtfd_lib import floating, openfast_run, simulate_floating
+from wtfd_lib.files.bundled import DATA
 from wtfd_lib.plants.floating import controller, environment, floater
 
 STATES = ["rotor_speed", "power", "root_moment_1", "surge", "platform_pitch", "tension_1", "tension_2"]
@@ -123,3 +126,10 @@ def test_the_compact_copies_hold_the_original_runs(shared_data):
     ):
         original = factor * values[:, names.index(theirs)]
         np.testing.assert_allclose(truth.reset_index()[ours], original, atol=np.ptp(original) / 65535)
+
+
+def test_the_script_makes_a_compact_copy_as_it_is_committed(shared_data, tmp_path):
+    compact = runpy.run_path(str(DATA / "openfast/compact.py"))["compact"]
+    compact(shared_data / "openfast/decay_tower.outb", folder=tmp_path)
+    with np.load(tmp_path / "decay_tower.npz") as made, np.load(DATA / "openfast/decay_tower.npz") as committed:
+        np.testing.assert_equal(dict(made), dict(committed))
