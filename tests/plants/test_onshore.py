@@ -74,6 +74,7 @@ def test_keeping_fewer_samples_changes_none_of_them(every):
     run = simulate_onshore(10, 13, faults, every=every)
     pd.testing.assert_frame_equal(run.signals, expected.signals, check_exact=True)
     pd.testing.assert_frame_equal(run.truth, expected.truth, check_exact=True)
+    assert run.signals.index.to_numpy().flags.c_contiguous  # and so no view that keeps the other times alive
 
 
 def test_drive_train_and_actuator_agree_with_scipy():

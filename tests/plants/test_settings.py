@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 import wtfd_lib as wtfd
+from wtfd_lib.plants.floating import dynamics as floating_dynamics
+from wtfd_lib.plants.onshore import dynamics as onshore_dynamics
 from wtfd_lib.plants.onshore.aerodynamics import cq
 
 PLANTS = {
@@ -48,6 +50,16 @@ def test_another_turbine_settles_where_its_own_equations_balance():
 def test_an_impossible_turbine_is_refused(change):
     with pytest.raises(ValueError, match="hub_height" if "radius" in change else next(iter(change))):
         wtfd.OnshoreTurbine(**change)
+
+
+def test_no_setting_makes_a_simulator_compile_again():
+    varying = [wtfd.Fault("power", "sine", (1, 2)), wtfd.Fault("converter", "dynamics", 1, 0, 1, ramp=1)]
+    wtfd.simulate_onshore(1, 8)
+    wtfd.simulate_onshore(1, 20, varying, turbulence=0, every=np.int32(7), turbine=wtfd.OnshoreTurbine(radius=50))
+    wtfd.simulate_floating("LC4", 1)
+    wtfd.simulate_floating(wtfd.LoadCase(8), 1, varying, excitation=True, side_accelerometer=True, noise_scale=2)
+    wtfd.floating.free_decay("surge", 1, 1, mooring=wtfd.Mooring(length=700))
+    assert len(onshore_dynamics.run_loop.signatures) == len(floating_dynamics.run_loop.signatures) == 1
 
 
 def test_labels_name_the_rows_that_a_score_counts_as_faulty(tmp_path):

@@ -5,7 +5,7 @@ value x into scale * x + shift. A simulator therefore needs no branch for each k
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,7 +42,8 @@ def faulty(slot: np.record, value: float) -> float:
 
 def slot_number(slots: np.dtype, name: str, part: int = 0) -> int:
     """The place of a slot in a plant's record of slots. `part` counts blades or lines from 0."""
-    _, offset, *_ = (slots.fields or {})[name]
+    fields: Any = slots.fields
+    _, offset = fields[name]  # in bytes
     return offset // SLOT.itemsize + part
 
 

@@ -27,10 +27,10 @@ def vector_type(element: Any = float, /, **fields: Any) -> np.dtype:
 
     Every field must be made of `element`. A record with such fields can be handed to numba only inside an array.
     """
-    named = record_type(**fields)
+    named: Any = record_type(**fields)
     length = named.itemsize // np.dtype(element).itemsize
     vector = np.dtype((element, (length,)))
-    return np.dtype((np.record, {**(named.fields or {}), "vector": (vector, 0)}))
+    return np.dtype((np.record, {**named.fields, "vector": (vector, 0)}))
 
 
 @inlined

@@ -117,7 +117,7 @@ def liu(case: str, *, blade: int = 1, line: int = 1) -> list[Fault]:
         "A" is f1 to f9, in sensors, actuators and a blade. They begin 95 s apart, from 210 s. "B" is f10, a mooring
         line that is lost at 300 s. "C" is f11, an anchor that drags by 150 m at 300 s.
     blade, line : int
-        Which blade and which line are faulty, from 1 to 3. The paper does not say. Line 1 runs upwind.
+        Which blade and which line are faulty, from 1 to 3. The paper's text does not say. Line 1 runs upwind.
 
     Returns
     -------

@@ -119,7 +119,8 @@ def simulate_onshore(
         settling=SETTLING,
         every=every,
     )
-    return _run(setup, index[::every], faults)
+    kept_index = index[::every].copy(deep=True)  # a view would keep all the times in memory
+    return _run(setup, kept_index, faults)
 
 
 def _run(setup: dynamics.Setup, index: pd.Index, faults: tuple[Fault, ...]) -> Run:
