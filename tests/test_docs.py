@@ -22,7 +22,7 @@ def test_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(wtfd.example_recording(), "turbine.csv")
     exec("\n".join(re.findall(r"^```python\n(.*?)^```", PAGES[page], re.M | re.S)), {})
-    for command in re.findall(r"^(?:python run_all\.py|wtfd run)\b(?! workshop)(.*)", PAGES[page], re.M):
+    for command in re.findall(r"^(?:python run_all\.py|wtfd run)\b(?! workshop| download)(.*)", PAGES[page], re.M):
         arguments = cli.build_parser().parse_args(["run", *shlex.split(command, comments=True)])
         assert plan.plan(plan.choose(NOTEBOOKS, arguments.notebooks), arguments.settings, arguments.profile)
     for target in re.findall(r"\]\((?!https:)([^)#]+)", PAGES[page]):

@@ -3,11 +3,11 @@ import signal
 import time
 import warnings
 
-import joblib
 import pandas as pd
 import pytest
 
 import wtfd_lib as wtfd
+from wtfd_lib.cores import own_cores
 from wtfd_lib.runner import cli
 
 
@@ -76,7 +76,7 @@ def test_the_command_sends_a_notebooks_sweep_to_the_cluster(cluster, project):
         "import wtfd_lib, distributed",
         "assert all(wtfd_lib.spread(lambda _: distributed.get_worker().address, [0, 1]))",
     )
-    assert project.run("2", "--scheduler", cluster.scheduler_address)[0] == 0
+    assert project.run_without_book("2", "--scheduler", cluster.scheduler_address)[0] == 0
 
 
 def test_a_scheduler_without_workers_is_refused(capsys, tmp_path):
@@ -107,18 +107,20 @@ wtfd.record("cores", int(os.environ["WTFD_CORES"]))
     (project.folder / "near.txt").write_text("10")
     (tmp_path / "far.txt").write_text("100")
     labels = ["--sweep", "label", "near.txt", str(tmp_path / "far.txt")]
-    code, output = project.run("2", *labels, "--sweep", "size", "2", "3", "--scheduler", cluster.scheduler_address)
+    code, output = project.run_without_book(
+        "2", *labels, "--sweep", "size", "2", "3", "--scheduler", cluster.scheduler_address
+    )
     assert code == 1 and "2 of 4 notebooks failed" in output
     table = pd.read_csv(project.results / "measurements.csv").pivot(index="label", columns="name", values="value")
     assert table.read.to_dict() == {"near.txt": 20, str(tmp_path / "far.txt"): 200}
-    assert set(table.cores) == {max(joblib.cpu_count() // 2, 1)}
+    assert set(table.cores) == {max(own_cores() // 2, 1)}
     notes = [path.read_text() for path in project.results.glob("sweep/*/note.txt")]
     assert len(notes) == 2 and not any(os.path.exists(folder) for folder in notes)
 
 
 def test_workers_with_other_code_are_refused(cluster, project):
     (project.folder / "wtfd_lib/more.py").write_text("# a change that the workers lack")
-    code, output = project.run("--sweep", "size", "1", "--scheduler", cluster.scheduler_address)
+    code, output = project.run_without_book("--sweep", "size", "1", "--scheduler", cluster.scheduler_address)
     assert code == 2 and "another version" in output
 
 

@@ -131,7 +131,7 @@ def dataset_folder(name: str, folder: str | Path | None = None) -> Path:
     --------
     >>> import wtfd_lib as wtfd
     >>> try:
-    ...     wtfd.files.datasets.dataset_folder("edp", "nowhere")
+    ...     wtfd.dataset_folder("edp", "nowhere")
     ... except ValueError as error:
     ...     print(error)
     the data set edp is not in nowhere: get it with `wtfd download edp --to nowhere`

@@ -10,10 +10,15 @@ from pathlib import Path
 from wtfd_lib.files.bundled import HOME, NOTEBOOKS, PACKAGE
 from wtfd_lib.runner.parameters import UsageError
 
+# The notebooks make and free arrays of some megabytes all the time. By default glibc hands each back to the system,
+# and then pays for fresh pages: a third of the time of one of notebook 06's experiments. Other systems ignore these.
+KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(256 * 2**20)}
+
 
 def library_environment() -> dict[str, str]:
     """What a child process needs to import this copy of the library, installed or not, and to keep its figures."""
     environment = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    environment |= {name: os.environ.get(name, size) for name, size in KEEP_FREED_MEMORY.items()}
     if PACKAGE.parent == HOME:
         environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(HOME), os.environ.get("PYTHONPATH")]))
     return environment
