@@ -23,7 +23,7 @@ def test_a_status_is_kept_in_its_place(read, form):
     recording = read(FORMS[form], text_columns="status")
     assert_same(recording, TABLE)
     assert recording.attrs["roles"] == {"time": "time", "status": "kept as text"}
-    assert "text_columns=['status']" in " ".join(read(FORMS[form]).attrs["notes"])
+    assert "text_columns='status'" in " ".join(read(FORMS[form]).attrs["notes"])
 
 
 def test_codes_stay_as_they_are_written(read):

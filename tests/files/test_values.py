@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from files.test_recordings import SIGNALS, TIME, outb
-from files.writing import STAMPS, WIND, text, written
+from files.writing import STAMPS, WIND, text, workbook, written
 from scipy.io import savemat
 
 pytestmark = pytest.mark.filterwarnings("ignore::wtfd_lib.RecordingWarning")
@@ -53,8 +53,58 @@ def test_a_true_minus_999(read):
     assert read(text("time,a", range(3), ramp)).a.tolist() == ramp
     assert read(text("time,a", range(3), lone)).a.count() == 2
     assert read(mat(t=[0, 1, 2], a=lone), "a.mat", sentinels=[-999]).a.count() == 2
-    dated = text("time,a", STAMPS[:3], ramp)
-    assert "sentinels=[]" in read(dated).attrs["notes"][0] and read(dated, sentinels=[]).a.tolist() == ramp
+    assert read(text("time,a", STAMPS[:3], ramp)).a.tolist() == ramp
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_sentinel_inside_a_channels_range(read, seed):
+    random = np.random.default_rng(seed)
+    times = pd.date_range("2022-06-14", periods=500, freq="10min")
+
+    def with_sentinels(values, count):
+        values[random.choice(500, count, replace=False)] = -999
+        return read(text("time,a", times, values))
+
+    reactive = with_sentinels(random.uniform(-3000, 1000, 500).round(), 2)
+    assert reactive.a.count() == 500 and "sentinels=[-999]" in reactive.attrs["notes"][0]
+    clipped = with_sentinels(random.uniform(-1100, -900, 500).round().clip(-1000), 40)
+    assert clipped.a.count() == 500
+    outage = with_sentinels(random.uniform(-3000, 1000, 500), 40)
+    assert outage.a.count() == 460 and "sentinels=[]" in outage.attrs["notes"][0]
+    beside_other_codes = with_sentinels(np.append(random.uniform(0, 20, 498), [-999.9, -32768]), 1)
+    assert beside_other_codes.a.count() == 499
+
+
+@pytest.mark.parametrize("mark, separator", [(",", "\t"), (".", ";")])
+def test_thousands_are_settled_from_the_whole_file(read, mark, separator):
+    def with_middle(cell, others):
+        cells = [*others * 100, cell, *others * 100]
+        return text(f"time{separator}a", range(1000, 1000 + len(cells)), cells, separator=separator)
+
+    grouped = [f"1{mark}234", f"1{mark}371"]
+    for content in (with_middle("987", grouped), with_middle(grouped[0], ["987", "15"])):
+        with pytest.raises(ValueError, match="decimals or thousands: give decimal="):
+            read(content)
+    with pytest.raises(ValueError, match="decimal="):
+        read(with_middle("12", [f"1{mark}250", f"1{mark}371"]))
+    assert read(with_middle(f"0{mark}987", grouped)).a.max() == 1.371
+    assert read(with_middle(f"2{mark}000", grouped)).a.max() == 2
+
+
+def test_a_filtered_tables_old_row_numbers_are_no_channel(read):
+    recording = read(pd.DataFrame({"time": STAMPS, "a": WIND}).query("a > 7").to_csv())
+    assert recording.columns.tolist() == ["a"] and recording.attrs["roles"]["column 1"] == "row numbers"
+
+
+def test_a_row_of_totals_is_known_by_its_sums(read):
+    recording = read(text("place,a,b", "x", WIND, WIND + 1) + f"Yhteensä,{WIND.sum():.1f},{WIND.sum() + 18:.1f}\n")
+    assert recording.a.tolist() == WIND.tolist() and recording.attrs["rows"]["footer"] == 1
+    assert len(read("a,b\n1,2\n1,3\n2,5\n")) == 3
+
+
+def test_a_sheet_that_is_not_read_is_named(read):
+    rows = [("time", "a"), *zip(STAMPS, WIND, strict=True)]
+    assert "sheets July" in read(workbook(June=rows[:-1], July=[rows[0], rows[-1]]), part="*").attrs["notes"][0]
 
 
 def test_every_vector_of_a_mat_file_is_accounted_for(read):

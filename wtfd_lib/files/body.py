@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from wtfd_lib.files.cells import Row, is_blank, is_comment, is_data, text_at
+from wtfd_lib.files.cells import Row, is_blank, is_comment, is_data, is_text, text_at
 from wtfd_lib.files.layout import Layout
 from wtfd_lib.files.names import SUMMARY
 from wtfd_lib.files.table import Place, Table
@@ -20,10 +20,12 @@ def table_from_rows(rows: Iterable[Row], layout: Layout) -> Table:
 
     above = {tuple(row.cells) for row in layout.above}
     skipped: Counter[str] = Counter()
+    header_again = None
     kept = []
     for row in body:
         if tuple(row.cells) in above:
             skipped["header"] += 1
+            header_again = header_again or row.line
         elif is_comment(row.cells) and not _is_data_all_the_same(row, layout):
             skipped["comment"] += 1
         else:
@@ -34,6 +36,8 @@ def table_from_rows(rows: Iterable[Row], layout: Layout) -> Table:
     frame = pd.DataFrame(cells, columns=layout.names, dtype=object)
     table = new_table(frame, layout, footers, lambda row: f"{layout.word} {lines[row]}")
     table.rows += skipped
+    if header_again:
+        table.note(f"the header comes again in {layout.word} {header_again}; the rows were read on as one series")
     return table
 
 
@@ -60,6 +64,8 @@ def _check_row(row: Row, layout: Layout, *, is_last: bool) -> None:
     if len(row.cells) < width or not all(map(is_blank, row.cells[width:])):
         if is_last and len(row.cells) < width:
             advice = "the file may be cut short"
+        elif len(row.cells) == 1 and is_text(row.cells[0]):
+            advice = "if it is the title of another table, split the file there"
         else:
             advice = "if the header or the separator was mistaken, give header= or separator="
         raise ValueError(f"{place} has {len(row.cells)} fields, but the header has {width}; {advice}")

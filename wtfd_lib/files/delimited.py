@@ -15,7 +15,7 @@ from wtfd_lib.files.body import new_table, table_from_rows
 from wtfd_lib.files.cells import COMMENT, Row, is_blank, is_data, text_at
 from wtfd_lib.files.encodings import as_utf8
 from wtfd_lib.files.layout import SAMPLE_ROWS, Layout, find_layout
-from wtfd_lib.files.numbers import NUMBER, decimal_marks, tidy
+from wtfd_lib.files.numbers import mark_of_columns, proven_mark, tidy
 from wtfd_lib.files.options import Options, listed
 from wtfd_lib.files.table import Table
 
@@ -41,13 +41,13 @@ def read_text(content: bytes, options: Options, *, as_text: bool) -> Table:
     layout = find_layout(_rows(_lines(content), separator), sample, options)
 
     sample = [cells for cells in sample if layout.shape.fits(cells)] + [row.cells for row in layout.first_rows]
-    decimal = options.decimal or _decimal_mark({tidy(cell) for cells in sample for cell in cells}, separator)
+    sampled_cells = {tidy(cell) for cells in sample for cell in cells}
+    decimal = options.decimal or proven_mark(sampled_cells)
+    if decimal is None and _may_have_marks(content, separator):
+        written = _read_rows(content, separator, ".", layout, texts=layout.names).cells
+        decimal = mark_of_columns(written, sampled_cells, may_guess=separator != ",")
     texts = layout.names if as_text else listed(options.text_columns)
-    table = _quickly(content, separator, decimal or ".", layout, texts)
-    if table is None or (decimal is None and _has_decimal_commas(table)):
-        table = table_from_rows(_rows(_lines(content), separator, strict=True), layout)
-        if decimal is None:
-            decimal = _decimal_mark({tidy(cell) for cell in set(table.cells.to_numpy().flat) if cell}, separator)
+    table = _read_rows(content, separator, decimal or ".", layout, texts)
     if not content.endswith(b"\n"):
         notes.append("its last line has no line end: if the file was cut short, the last value may be too")
     table.notes = notes + table.notes
@@ -152,22 +152,16 @@ def _rows(lines: Iterable[str], separator: str, *, strict: bool = False) -> Iter
             raise ValueError(f"line {start} has a quotation mark out of place, or is cut short ({error})") from None
 
 
-def _decimal_mark(cells: set[str], separator: str) -> str | None:
-    proven = decimal_marks(cells)
-    if proven:
-        return "," if proven == {","} else "."
-    grouped = [cell for cell in cells if re.fullmatch(r"[-+]?\d+[.,]\d{3}", cell)]
-    if grouped and separator != ",":
-        # 1,234 beside 987 may be either. If every number has three decimals, it is no thousands separator.
-        if any(re.fullmatch(r"[-+]?\d{3}", cell) for cell in cells):
-            raise ValueError(f'{min(grouped)!r} could have decimals or thousands: give decimal="," or "."')
-        return min(grouped)[-4]
-    return None
+def _may_have_marks(content: bytes, separator: str) -> bool:
+    """Whether any cell could have a decimal comma, or a mark between thousands."""
+    if separator == ",":  # then only a quoted one could, and a point is a decimal point
+        return b'"' in content and bool(re.search(rb',\d[^",\n]*"', content))
+    return bool(re.search(rb"[.,]\d", content))
 
 
-def _has_decimal_commas(table: Table) -> bool:
-    texts = (column.dropna().head(100_000) for _, column in table.cells.items() if column.dtype.kind not in "fiub")
-    return any("," in cell and NUMBER[","].fullmatch(tidy(cell)) for text in texts for cell in map(str, text.unique()))
+def _read_rows(content: bytes, separator: str, decimal: str, layout: Layout, texts: list[str]) -> Table:
+    table = _quickly(content, separator, decimal, layout, texts)
+    return table or table_from_rows(_rows(_lines(content), separator, strict=True), layout)
 
 
 def _quickly(content: bytes, separator: str, decimal: str, layout: Layout, texts: list[str]) -> Table | None:

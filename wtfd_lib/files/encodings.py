@@ -4,6 +4,8 @@ import codecs
 import re
 import unicodedata
 
+from wtfd_lib.files.names import COMMON_WORDS
+
 MIXED = "UTF-8 with stray Windows-1252 bytes"
 BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -12,6 +14,14 @@ BOMS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+HEADER_BYTES = 2000  # a header of a hundred names
+SAMPLE_BYTES = 50_000  # on each side of the first byte that is not UTF-8
+WESTERN_UTF8 = rb"[\xc2-\xc5][\x80-\xbf](?![\x80-\xff])|\xe2[\x80-\xbf]{2}"  # accented letters, and signs
+SHIFT_JIS_LEAD = rb"[\x81-\x9f]"
+TWO_KANA = rb"(\x82.|\x83.){2}"
+CYRILLIC = rb"[\xc0-\xff]"
+# Western text has lone high bytes among letters, as in "°C" and "Größe". Other scripts come in runs.
+NOT_WESTERN = rb"[\x81-\xfe]{4,}|(?<![A-Za-z\x80-\xff])[\xb0-\xf7][\xa1-\xfe](?![A-Za-z\x80-\xff])"
 
 
 def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
@@ -82,27 +92,40 @@ def _detect(content: bytes, notes: list[str]) -> str:
         codecs.getincrementaldecoder("utf-8")().decode(content)  # forgives a cut in the last character
         return "utf-8"
     except UnicodeDecodeError as error:
-        sample = content[max(error.start - 50_000, 0) : error.start + 50_000]
-    encoding = _code_page(sample)
-    notes.append(f"it is not plain UTF-8, and was read as {encoding}; if names look wrong, give encoding=")
+        first = error.start
+    line_start = content.rfind(b"\n", 0, first) + 1
+    encoding = _by_words(content[line_start : first + HEADER_BYTES])
+    encoding = encoding or _by_bytes(content[max(first - SAMPLE_BYTES, 0) : first + SAMPLE_BYTES])
+    others = ', such as "cp949" for Korean or "cp932" for Japanese' if encoding == "gb18030" else ""
+    notes.append(f"it is not plain UTF-8, and was read as {encoding}; if names look wrong, give encoding={others}")
     return encoding
 
 
-def _code_page(sample: bytes) -> str:
+def _by_words(header: bytes) -> str | None:
+    """The East Asian encoding in which the text has a common word."""
+    for encoding, words in COMMON_WORDS.items():
+        if words.search(header.decode(encoding, errors="replace")):
+            return encoding
+    return None
+
+
+def _by_bytes(sample: bytes) -> str:
+    """The likeliest encoding, from where its bytes above ASCII lie and how they are grouped."""
     runs = re.findall(rb"[\x80-\xff]+", sample)
     high = b"".join(runs)
-    if sum(map(len, re.findall(rb"[\xc2-\xc5][\x80-\xbf](?![\x80-\xff])|\xe2[\x80-\xbf]{2}", sample))) > len(high) / 2:
+
+    def share_matching(pattern: bytes) -> float:
+        return sum(map(len, re.findall(pattern, sample))) / len(high)
+
+    if share_matching(WESTERN_UTF8) > 0.5:
         return MIXED
-    # Western text has lone high bytes among letters, as in "°C" and "Größe". Other scripts come in runs.
-    words = re.findall(rb"[\x81-\xfe]{4,}|(?<![A-Za-z\x80-\xff])[\xb0-\xf7][\xa1-\xfe](?![A-Za-z\x80-\xff])", sample)
-    if sum(0x81 <= byte <= 0x9F for byte in high) > len(high) / 3 and re.search(rb"(\x82.|\x83.){2}", sample):
+    if share_matching(SHIFT_JIS_LEAD) > 1 / 3 and re.search(TWO_KANA, sample):
         return "cp932"
-    if sum(map(len, words)) <= len(high) / 2:
+    if share_matching(NOT_WESTERN) <= 0.5:
         return "windows-1252"
-    if (
-        sum(byte >= 0xC0 for byte in high) > 0.97 * len(high)
-        and sum(byte >= 0xE0 for byte in high[::2]) > len(high) / 4
-    ):
+    # Cyrillic small letters are from 0xE0 on, where few Chinese characters begin.
+    if share_matching(CYRILLIC) > 0.97 and sum(byte >= 0xE0 for byte in high[::2]) > len(high) / 4:
         return "windows-1251"
+    # Korean syllables begin with 0xB0 to 0xC8, and so do half of the common Chinese characters. Ten in a row do not.
     leads = {byte for run in runs for byte in run[::2] if byte >= 0xB0}
     return "cp949" if len(leads) >= 10 and max(leads) <= 0xC8 else "gb18030"

@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import pandas as pd
 
+from wtfd_lib.files import names
 from wtfd_lib.files.durations import read_durations
 from wtfd_lib.files.event_times import NAME_THEM, EventColumns, Group
-from wtfd_lib.files.numeric_times import DAY, day_count_in_range
+from wtfd_lib.files.numeric_times import DAY, LAST_HHMMSS, day_count_in_range
 from wtfd_lib.files.options import Options
 from wtfd_lib.files.order import past_midnight
 from wtfd_lib.files.table import Table, some
 from wtfd_lib.files.time_columns import quiet_numbers
 from wtfd_lib.files.time_reading import kind_of, plus_seconds, read_time, time_of_day, written_times
 from wtfd_lib.files.times import day_comes_first, split
-from wtfd_lib.files.zones import in_zone
+from wtfd_lib.files.zones import in_zone, note_named_zone
 
 LAST_YEAR = 2099  # databases write such as 9999-12-31 for an event that has not ended
 
@@ -33,8 +34,11 @@ def read_spans(table: Table, columns: EventColumns, options: Options) -> pd.Data
         elif not columns.is_named:
             columns, starts, ends = _earlier_first(table, columns, starts, ends, options)
         ends = _through_last_day(table, columns.end, starts, ends)
+        starts = _in_utc_if_named(starts, columns.start, beside=columns.end)
+        ends = _in_utc_if_named(ends, columns.end, beside=columns.start)
 
     if starts.dtype.kind == "M":
+        note_named_zone(columns.start, starts, table, options.timezone)
         starts = in_zone(starts, table, options.timezone)
     if ends.dtype.kind == "M":
         ends = _without_placeholders(table, ends)
@@ -42,6 +46,8 @@ def read_spans(table: Table, columns: EventColumns, options: Options) -> pd.Data
     if columns.duration and not ends.count():
         ends = plus_seconds(starts, _durations(table, columns.duration, starts, options))
         table.roles[columns.duration] = "duration"
+    elif columns.duration and starts.dtype == ends.dtype and (ends.isna() & starts.notna()).any():
+        ends = _filled_from_durations(table, columns.duration, starts, ends, options)
     _check_same_kind(columns, starts, ends)
     if (backwards := ends < starts).any():
         table.note(
@@ -88,7 +94,7 @@ def _is_time_of_day(table: Table, columns: EventColumns) -> bool:
         return columns.end[0] == columns.start[0]
     if kind := kind_of(table.cells[columns.end[0]], among_words=True):
         return kind == "clock"
-    return len(columns.start) > 1 and quiet_numbers(table, columns.end[0]).max() <= 240_000
+    return len(columns.start) > 1 and quiet_numbers(table, columns.end[0]).max() <= LAST_HHMMSS
 
 
 def _on_one_date(table: Table, columns: EventColumns, options: Options) -> tuple[EventColumns, pd.Series, pd.Series]:
@@ -164,6 +170,27 @@ def _through_last_day(table: Table, group: Group, starts: pd.Series, ends: pd.Se
         return ends
     table.note(f"{group[0]!r} has dates without times, so each event lasts to the end of that day")
     return ends + pd.Timedelta("1D")
+
+
+def _in_utc_if_named(times: pd.Series, own: Group, *, beside: Group) -> pd.Series:
+    """For "Start (UTC)" beside "End (local)", which must not be subtracted as they stand."""
+    is_named = names.UTC.search(names.words(" ".join(own))) and names.LOCAL.search(names.words(" ".join(beside)))
+    return times.dt.tz_localize("UTC") if is_named and times.dtype.kind == "M" and times.dt.tz is None else times
+
+
+def _filled_from_durations(table: Table, name: str, starts: pd.Series, ends: pd.Series, options: Options) -> pd.Series:
+    """For events that have a duration but a blank end. Beside the ends, durations that cannot be read are no loss."""
+    try:
+        seconds = _durations(table.draft(), name, starts.where(ends.isna()), options)
+    except ValueError:
+        return ends
+    lasting = seconds > 0
+    if lasting.any():
+        table.note(
+            f"{lasting.sum()} events have no end but a duration in {name!r}, which gave it; "
+            f"the first is {table.place(lasting.idxmax())}"
+        )
+    return ends.mask(lasting, plus_seconds(starts, seconds))
 
 
 def _without_placeholders(table: Table, ends: pd.Series) -> pd.Series:

@@ -6,7 +6,7 @@ from wtfd_lib.files import names
 from wtfd_lib.files.numeric_times import day_count_in_range, stamps_by_size
 from wtfd_lib.files.options import Options, listed
 from wtfd_lib.files.table import Table, some
-from wtfd_lib.files.time_columns import quiet_numbers
+from wtfd_lib.files.time_columns import may_hold_stamps, quiet_numbers
 from wtfd_lib.files.time_reading import Kind, calendar_part, kind_of
 
 Group = list[str]  # the columns of one time: a date and a time of day, or one that has both
@@ -50,9 +50,17 @@ def find_event_columns(table: Table, options: Options) -> EventColumns:
     durations.sort(key=lambda name: not (names.stem_and_unit(name)[1] or kind_of(table.cells[name])))
     found.duration = next(iter(durations), None)
     timed = [name for name in table.cells.columns if name not in found.start and _has_time_unit(name)]
-    if timed and not (found.end or found.duration):
-        table.note(f"the events have no ends; duration= can name one of {some(timed)}")
+    if not (found.end or found.duration):
+        taken = [name for group in groups for name in group]
+        timed += [name for name in table.cells.columns if name not in taken and _may_be_unknown_times(table, name)]
+        if timed:
+            table.note(f"the events have no ends; end= or duration= can name one of {some(dict.fromkeys(timed))}")
     return found
+
+
+def _may_be_unknown_times(table: Table, name: str) -> bool:
+    cells = table.cells[name].dropna().head(100).astype(str)
+    return may_hold_stamps(cells) and quiet_numbers(table, name).isna().all()
 
 
 def _side(group: Group) -> str | None:
@@ -199,6 +207,12 @@ def _about_the_event(table: Table, groups: list[Group]) -> list[Group]:
     def is_date(group: Group) -> bool:
         return len(group) == 1 and _side(group) is None and kind_of(table.cells[group[0]]) == "date"
 
+    def is_constant(group: Group) -> bool:
+        """Such as the time of the export, or of commissioning."""
+        cells = table.cells[group]
+        is_filled = len(cells) > 2 and cells.notna().all(axis=None)
+        return is_filled and _side(group) is None and len(cells.drop_duplicates()) == 1
+
     def without_zone(group: Group) -> str:
         stem = names.ZONE.sub("", names.words(" ".join(group)))
         return " ".join(word for word in stem.split() if not names.ABOUT_TIME.search(word))
@@ -206,6 +220,7 @@ def _about_the_event(table: Table, groups: list[Group]) -> list[Group]:
     kept = [group for group in groups if not names.BOOKKEEPING.search(names.words(group[-1]))]
     if all(_side(group) == "end" and not _names_a_stop(group) for group in kept):  # then "Received" is the start
         kept = groups
+    kept = [group for group in kept if not is_constant(group)] or kept
     if any(kind_of(table.cells[group[0]]) == "stamp" for group in kept):
         kept = [group for group in kept if not is_date(group)]
     distinct: list[Group] = []

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from wtfd_lib.files.cells import Row, is_blank, is_comment, is_data, is_time, text_at
+from wtfd_lib.files.cells import Row, is_blank, is_comment, is_data, is_text, is_time, text_at
 from wtfd_lib.files.names import SYMBOL, TURBINE_LABEL, UNIT, is_time_name
 from wtfd_lib.files.shape import Shape, is_setting
 
@@ -31,8 +31,13 @@ def find_header(above: list[Row], shape: Shape, notes: list[str], word: str) -> 
         if not _groups_columns(upper, header.names, shape):
             break
         header.names.insert(0, upper)
+    top = header.names[0]
+    if top is not names and shape.names_all(top.cells) and not _repeats([top], shape):
+        notes.append(f"the names join {word}s {top.line} to {names.line}; header={top.line} takes the first alone")
     upper = candidates[-1] if candidates else names
-    if len(header.names) > 1 or upper.line != names.line - 1 or not shape.names_all(upper.cells):
+    # A header of two lines may be written as two comments.
+    upper_cells = [text_at(upper.cells, 0).lstrip("#"), *upper.cells[1:]] if is_comment(names.cells) else upper.cells
+    if len(header.names) > 1 or upper.line != names.line - 1 or not shape.names_all(upper_cells):
         return header
 
     if header.units is None and is_units(upper.cells):
@@ -70,12 +75,22 @@ def is_units(cells: list[Any]) -> bool:
 
 def _gives_units(row: Row, upper: Row, shape: Shape) -> bool:
     if _names_time(row, shape) and not _names_time(upper, shape) and text_at(row.cells, shape.key) != "seconds":
-        return False  # though its channels may be called rpm and kW
+        return _is_time_among_units(row, upper, shape)  # otherwise its channels are called rpm and kW
     if is_units(row.cells):
         return shape.has_width(upper.cells) or len(row.cells) != shape.width or is_units(upper.cells)
     # No list has every unit. One known unit is enough, in a row that stands under names which need no help.
     has_unit = any(SYMBOL.fullmatch(text_at(row.cells, column)) for column in shape.valued)
     return has_unit and _stands_under_names(row, upper, shape) and not _repeats([upper], shape)
+
+
+def _is_time_among_units(row: Row, upper: Row, shape: Shape) -> bool:
+    """Whether the time's name stands in the row of units, as it does when its cell is merged with those above."""
+    channels = [column for column in shape.valued if column != shape.key]
+    names = [text_at(upper.cells, column) for column in channels]
+    if text_at(upper.cells, shape.key) or not all(map(is_text, names)) or any(map(TURBINE_LABEL.fullmatch, names)):
+        return False
+    are_units = all(UNIT.fullmatch(text_at(row.cells, column)) for column in channels)
+    return bool(channels) and are_units and _repeats([upper], shape) == _repeats([upper, row], shape)
 
 
 def _stands_under_names(row: Row, upper: Row, shape: Shape) -> bool:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from wtfd_lib.files.formats import naming, read_tables, within
+from wtfd_lib.files.names import TURBINE_IN_NAME
 from wtfd_lib.files.options import Options
 from wtfd_lib.files.order import without_repeats
 from wtfd_lib.files.table import Table, check_size, some
@@ -107,6 +108,12 @@ def join_recordings(pieces: list[Piece], account: Table, options: Options) -> pd
 
 
 def _end_to_end(pieces: list[Piece], account: Table, options: Options) -> pd.DataFrame:
+    numbers = {found[1] for piece in pieces if (found := TURBINE_IN_NAME.search(piece.source))}
+    if len(numbers) > 1 and options.turbine is None and options.turbine_column is not False:
+        raise ValueError(
+            f"by their names, they are of several turbines ({some(piece.source for piece in pieces)}): "
+            "give those of one, or turbine_column=False if they are one series"
+        )
     joined = pd.concat([piece.frame for piece in pieces])
     ordered = sorted(pieces, key=lambda piece: piece.frame.index[0])
     if joined.index.is_unique:

@@ -7,6 +7,7 @@ from typing import Any
 
 from wtfd_lib.files.cells import Row, is_blank, is_comment, is_data, is_time, text_at
 from wtfd_lib.files.header import Header, find_header, is_units, join_names
+from wtfd_lib.files.names import is_time_name
 from wtfd_lib.files.options import Options, listed
 from wtfd_lib.files.shape import Shape, shape_of
 from wtfd_lib.files.table import unique_names
@@ -61,7 +62,7 @@ def find_layout(rows: Iterable[Row], sample: list[list[Any]], options: Options, 
         if header.names:
             first = _first_row_under(top, header.names[-1].line, shape)
         else:
-            notes.append("it has no header, so the columns were numbered")
+            notes.append("it has no header, so the columns were numbered; if it has one, give its line with header=")
             first = _first_row_without_header(top, first, shape)
     if first == len(top):
         raise ValueError("it has a header but no rows")
@@ -69,11 +70,12 @@ def find_layout(rows: Iterable[Row], sample: list[list[Any]], options: Options, 
         header.units = _row_at(top, units_line, "units_line", word) if units_line else None
 
     names, groups = _names(header, top[:first], shape)
+    written_units = [text_at(header.units.cells, column) if header.units else "" for column in range(len(names))]
+    if shape.key < len(names) and not names[shape.key] and is_time_name(written_units[shape.key]):
+        names[shape.key] = written_units[shape.key]
+        written_units[shape.key] = ""
     names = unique_names(names, notes)
-    units = {}
-    if header.units:
-        written = {name: text_at(header.units.cells, column) for column, name in enumerate(names)}
-        units = {name: _bare_unit(unit) for name, unit in written.items() if unit}
+    units = {name: _bare_unit(unit) for name, unit in zip(names, written_units, strict=True) if unit}
     group_of = {name: group for name, group in zip(names, groups, strict=False) if group}
     return Layout(names, units, group_of, shape, top[:first], top[first:], notes, word)
 

@@ -14,24 +14,24 @@ TURBINE = _any_of(
     r" ?(id|name|title|label|no|nr|num|number|code|serial( number)?|名称|编号|号)?"
 )
 TAG = _any_of(
-    r"(tag|signal|channel|variable|parameter|sensor|(data ?)?point|metric|measurement|item|quantity|field"
+    r"(tag|signal|channel|var(iable)?|parameter|sensor|(data ?)?point|metric|measurement|item|quantity|field"
     r"|kanal|messstelle|测点) ?(id|name|path|名称)?"
 )
 VAGUE_TAG = _any_of(r"name|description|key")  # a tag only beside a column of values
-VALUE = _any_of(r"((tag|signal|measured|real|numeric) ?)?(value|val|reading|wert|messwert|valeur|valor|值|数值)")
+VALUE = _any_of(r"((tag|var|signal|measured|real|numeric) ?)?(value|val|reading|wert|messwert|valeur|valor|值|数值)")
 UNIT_COLUMN = _any_of(r"((eng|engineering) ?)?(units?|uom|einheit|单位)")
 TIME = _any_of(
     r"(sim(ulation)? ?|elapsed ?|unix ?|utc ?|local ?)?"
     r"(tout|time|date|date ?(and )?time|time ?stamp|epoch|seconds|elapsed|datenum"
-    r"|zeit(stempel)?|uhrzeit|datum|fecha|temps|tiempo|tempo|tijd|tid|时间|日期)"
+    r"|zeit(stempel)?|uhrzeit|datum|fecha|temps|tiempo|tempo|tijd|tid|czas|aika|время|时间|時間|시간|日期)"
     r"( utc| local| ?\d)?"
 )
 DATE = _any_of(r"date|datum|fecha|日期|yyyymmdd")
 VAGUE_TIME = _any_of(r"t|ts")  # as likely to be a temperature
 CALENDAR = {
-    "year": _any_of(r"year|yr|yyyy|jahr|年"),
-    "month": _any_of(r"month|mon?|monat|月"),
-    "day": _any_of(r"day( (of (the )?(year|month)|no|number|index))?|dd|doy|julian day|tag|日"),
+    "year": _any_of(r"year|yr|yyyy|jahr|ann[eé]e|a[nñ]o|jaar|år|年"),
+    "month": _any_of(r"month|mon?|monat|mois|m[eê]s|maand|måned|月"),
+    "day": _any_of(r"day( (of (the )?(year|month)|no|number|index))?|dd|doy|julian day|tag|jour|d[ií]a|dag|日"),
     "h": _any_of(r"hour( of day| ending)?|hr|hh|stunde|heure|hora|时"),
     "min": _any_of(r"minute|min|分"),
     "s": _any_of(r"second|sec|ss|sekunde|秒"),
@@ -53,6 +53,8 @@ ABOUT_TIME = _any_of(r"time|stamp|\bdat(e|um)|epoch|unix|posix|\butc\b|\bts\b|ze
 ABOUT_DATES = _any_of(r"\bdat|stamp|日期")
 DAY_OF_YEAR = _any_of(r"year|doy|julian")
 STOP = _any_of(r"stop\w*|\boff\b")
+UTC = _any_of(r"\b(utc|gmt)\b(?! \d)")  # but not "UTC+1"
+LOCAL = _any_of(r"\b(local|lokal|ces?t)\b")
 ZONE = _any_of(r"\b(utc|gmt|local|lokal|ces?t)\b")
 START = _any_of(
     r"(?<!re)(?<!neu)start|begin|\bon\b|\bfrom\b|\bvon\b|anfang|d[eé]but|in[ií]cio|detect|raised|occur|\bactivat"
@@ -82,6 +84,16 @@ _SYMBOL = (
 )
 SYMBOL = _any_of(rf"({_SYMBOL})( ?(rms|pk|peak|p-?p|pk-pk|rh|abs|[CF]))?")
 UNIT = _any_of(rf"[(\[].*[)\]]|-|{SYMBOL.pattern}|utc|ts|rn|avg|smp|std|max|(yyyy|dd|hh)\W.*")
+TURBINE_IN_NAME = _any_of(r"(?<![a-z])(?:wtg?|wec|wea|turbine)[\W_]?0*(\d{1,3})(?!\d)")  # of a file or sheet
+
+# Bytes alone cannot tell a few words in these encodings apart. Nearly every header has one of: wind speed, wind
+# direction, power, temperature, time, speed, generation.
+COMMON_WORDS = {
+    "gb18030": _any_of("风速|风向|功率|温度|时间|转速|发电"),
+    "cp949": _any_of("풍속|풍향|출력|온도|시간|일시|속도|발전"),
+    "cp932": _any_of("風速|風向|出力|温度|時刻|日時|回転|発電"),
+    "cp950": _any_of("風速|風向|功率|溫度|時間|轉速|發電"),
+}
 
 _IN_BRACKETS = re.compile(r"[(\[（]([^()\[\]（）]+)[)\]）](\.\d+)?$")
 
@@ -111,6 +123,12 @@ def stem_and_unit(name: str) -> tuple[str, str]:
     if time_unit(last):
         return stem.removesuffix(" in") or last, last
     return f"{stem} {last}".strip(), ""
+
+
+def unit_of_time_column(name: str) -> str:
+    """As written in the name, also in its middle: "hours" for "time_hours_since_start"."""
+    later_words = words(name).split()[1:]
+    return stem_and_unit(name)[1] or next(filter(time_unit, later_words), "")
 
 
 def is_time_name(name: str) -> bool:

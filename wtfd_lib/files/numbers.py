@@ -28,6 +28,9 @@ NUMBER = {
     ),
     ",": re.compile(rf"[-+]?(?:[1-9]\d{{0,2}}(?:(?:\.\d{{3}})+|(?:[ ']\d{{3}})+)|\d+|(?=,\d))(?:,\d*)?{_EXPONENT}"),
 }
+DECIMALS_OR_THOUSANDS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+THREE_DIGITS = re.compile(r"[-+]?\d{3}")
+WHOLE = re.compile(r"[-+]?[1-9]\d{0,2}")
 WITH_UNIT = re.compile(r"(.*\d) ?([%°][CF]?|[A-Za-z/²³]{1,5})")
 _PLAIN = str.maketrans("−\u00a0\u202f\u2009’０１２３４５６７８９．", "-   '0123456789.")
 
@@ -49,6 +52,41 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The marks that some cell proves. 1,234 proves neither."""
     fitting = ([mark for mark, pattern in NUMBER.items() if pattern.fullmatch(cell)] for cell in cells)
     return {marks[0] for marks in fitting if len(marks) == 1}
+
+
+def proven_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark, if some cell proves it. Where cells prove both, the point."""
+    proven = decimal_marks(cells)
+    if not proven:
+        return None
+    return "," if proven == {","} else "."
+
+
+def mark_of_columns(texts: pd.DataFrame, sampled_cells: set[str], *, may_guess: bool) -> str | None:
+    """The decimal mark of a table whose sampled cells do not prove it, from all its cells.
+
+    If none proves it, each mark has three digits after it. They are taken for decimals, unless whole numbers stand
+    beside them: 1,234 and 987 are then as likely to be of one size.
+    """
+    example = None
+    is_in_doubt = any(THREE_DIGITS.fullmatch(cell) for cell in sampled_cells)
+    other_cells: set[str] = set()
+    for _, column in texts.items():
+        cells = column.dropna().astype("string").str.strip()
+        is_open = cells.str.fullmatch(DECIMALS_OR_THOUSANDS).astype(bool)
+        others = {tidy(cell) for cell in cells[~is_open & ~cells.str.contains(":", regex=False)].unique()}
+        other_cells |= others
+        if is_open.any():
+            example = example or cells[is_open].iloc[0]
+            # A program that writes 12 for 12.000 would not write 1.250 for 1.25.
+            whole = WHOLE if cells[is_open].str.endswith("0").any() else THREE_DIGITS
+            is_in_doubt = is_in_doubt or any(map(whole.fullmatch, others))
+    proven = proven_mark(other_cells)
+    if proven or example is None or not may_guess:
+        return proven
+    if is_in_doubt:
+        raise ValueError(f'{example!r} could have decimals or thousands: give decimal="," or "."')
+    return example[-4]
 
 
 class Numbers(NamedTuple):
@@ -73,7 +111,7 @@ def to_numbers(column: pd.Series, table: Table, missing: Collection[str] = ()) -
     if column.dtype.kind in "mMc":
         return None
     values = np.full(len(column), np.nan)
-    if isinstance(column.dtype, pd.StringDtype) and table.decimal == ".":  # a few odd cells should not slow the rest
+    if table.decimal == "." and _is_mostly_digits(column):  # a few odd cells should not slow the rest
         values = np.array(pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan))
     unread = np.isnan(values)
 
@@ -115,6 +153,14 @@ def to_numbers(column: pd.Series, table: Table, missing: Collection[str] = ()) -
         table.note(f"cells that are not numbers count as missing: {counts[spelled].sum()}, such as {located(first)}")
     values[unread] = numbers[codes]
     return Numbers(values, unit)
+
+
+def _is_mostly_digits(column: pd.Series) -> bool:
+    """From a few cells. pandas converts numbers quickly, but is slow to find that a status is none."""
+    if not isinstance(column.dtype, pd.StringDtype):
+        return False
+    cells = column.iloc[:: len(column) // 20 + 1].dropna().tolist()
+    return 2 * sum(cell[-1:].isdigit() for cell in cells) >= len(cells)
 
 
 def _kind(cell: str) -> _Kind:

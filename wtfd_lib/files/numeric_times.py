@@ -13,6 +13,7 @@ from wtfd_lib.files.table import Table
 DAY = SECONDS_IN["d"]
 COMPACT_FORMATS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}  # by their digits
 UNIX_SECONDS = (6.5e8, 2.8e9)  # 1990 to 2058. Just outside lie .NET's ticks, and LabVIEW's seconds since 1904.
+LAST_HHMMSS = 240_000  # midnight
 LONGEST_RECORDING = 6e8  # seconds, or 19 years
 # In seconds. As fractions of a day, these are steps that no clock in seconds would have.
 LOGGING_STEPS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 14_400])
@@ -40,7 +41,7 @@ def from_numbers(numbers: pd.Series, table: Table, options: Options, *, in_log: 
     if options.time_unit:
         return _in_unit(numbers, options.time_unit)
     name = str(numbers.name)
-    written = (table.units.get(name) or names.stem_and_unit(name)[1]).strip()
+    written = (table.units.get(name) or names.unit_of_time_column(name)).strip()
     if since := SINCE.fullmatch(written):
         origin = pd.to_datetime(since[2], errors="coerce")
         if (unit := names.time_unit(since[1])) and pd.notna(origin):
@@ -57,7 +58,40 @@ def from_numbers(numbers: pd.Series, table: Table, options: Options, *, in_log: 
     has_unknown_days = numbers.min() > DAY_COUNTS["excel"].highest and steps_like_days(numbers)  # such as Julian days
     if unit is None and (numbers.min() > LONGEST_RECORDING or has_unknown_days):
         raise ValueError(f"the time {name!r} starts at {numbers.min():.15g}, which is no known date: {GIVE_UNIT}")
+    if unit is None and not in_log:
+        _check_seconds(numbers, table)
     return _in_unit(numbers, unit or "s")
+
+
+def _check_seconds(numbers: pd.Series, table: Table) -> None:
+    """Numbers without a unit are taken for seconds. Their steps may show that they are something else."""
+    distinct = np.unique(numbers.dropna())
+    if len(distinct) > 2 and _is_clock_without_colons(distinct):
+        raise ValueError(
+            f"the time {numbers.name!r} jumps from 59 to 100, as a clock does: give time_format='%H%M%S' or '%H%M', "
+            "or time_unit='s'"
+        )
+    if len(distinct) > 2 and usual_step(numbers) > 30 / DAY and steps_like_days(numbers):
+        table.note(f"{numbers.name!r} was read as seconds; if it holds days, give time_unit='d'")
+
+
+def _is_clock_without_colons(distinct: np.ndarray) -> bool:
+    """Whether the sorted numbers step evenly as hhmmss, and not as they stand."""
+    if (distinct % 1 > 0).any() or distinct[0] < 0 or distinct[-1] > LAST_HHMMSS:
+        return False
+    seconds = _from_hhmmss(distinct)
+    if seconds is None:
+        return False
+    steps = np.diff(seconds)
+    return bool((steps == np.median(steps)).mean() > 0.95 and len(set(steps)) < len(set(np.diff(distinct))))
+
+
+def _from_hhmmss(numbers: np.ndarray | pd.Series) -> np.ndarray | pd.Series | None:
+    """Seconds, or None if some minutes or seconds are over 59."""
+    hours = numbers // 10_000
+    minutes = numbers // 100 % 100
+    seconds = numbers % 100
+    return 3600 * hours + 60 * minutes + seconds if minutes.max() < 60 and seconds.max() < 60 else None
 
 
 def stamps_by_size(numbers: pd.Series, unit: str | None = None) -> pd.Series | None:
@@ -180,12 +214,10 @@ def seconds_of_day(numbers: pd.Series, days: int, table: Table, options: Options
     elif high <= 24 and days > 1:
         table.note(f"{name!r} was read as the hour of the day; time_unit= overrides that")
         return numbers * SECONDS_IN["h"]
-    elif 24 < high <= 240_000 and numbers.min() >= 0:
+    elif 24 < high <= LAST_HHMMSS and numbers.min() >= 0:
         has_seconds = high > 2400 or "mmss" in f"{name} {written}".lower()
-        hhmmss = numbers if has_seconds else 100 * numbers
-        minutes = hhmmss // 100 % 100
-        seconds = hhmmss % 100
-        if minutes.max() < 60 and seconds.max() < 60:
+        seconds = _from_hhmmss(numbers if has_seconds else 100 * numbers)
+        if seconds is not None:
             table.note(f"{name!r} was read as {'hhmmss' if has_seconds else 'hhmm'}; time_unit= overrides that")
-            return 3600 * (hhmmss // 10_000) + 60 * minutes + seconds
+            return seconds
     raise ValueError(f"the time of day in {name!r} could be read in several ways: {GIVE_UNIT}")

@@ -7,9 +7,10 @@ from wtfd_lib.files.numeric_times import DAY
 from wtfd_lib.files.options import Options
 from wtfd_lib.files.table import Table
 from wtfd_lib.files.time_reading import TimeColumn
-from wtfd_lib.files.zones import in_zone, is_newest_first
+from wtfd_lib.files.zones import in_zone, is_newest_first, note_named_zone
 
 MOST_CONFLICTS = 0.2  # the share of times with two different rows, above which they are no accident
+LATEST_CHANGE = 5  # o'clock; clocks go back in the small hours
 
 
 def in_time_order(channels: pd.DataFrame, clock: TimeColumn, table: Table, options: Options) -> pd.DataFrame:
@@ -24,6 +25,7 @@ def in_time_order(channels: pd.DataFrame, clock: TimeColumn, table: Table, optio
     if times.dtype.kind == "m":
         times = past_midnight(times, table)
     elif times.dtype.kind == "M":
+        note_named_zone(clock.names, times, table, options.timezone)
         times = in_zone(_mend_twelve_hour_clock(times, table), table, options.timezone)
 
     recording = channels.set_axis(pd.Index(times, name=clock.names[0]))
@@ -45,7 +47,20 @@ def numbered(channels: pd.DataFrame, table: Table) -> pd.DataFrame:
         table.note(
             f"{(~filled).sum()} rows have no numbers, and were left out; the first is {table.place(filled.idxmin())}"
         )
-    return channels.loc[filled].reset_index(drop=True)
+    channels = channels.loc[filled]
+    if _ends_in_total(channels.select_dtypes("float")):
+        table.note(f"{table.place(channels.index[-1])} is the sum of the rows above, and was left out")
+        table.count_out(1, "footer")
+        channels = channels.iloc[:-1]
+    return channels.reset_index(drop=True)
+
+
+def _ends_in_total(channels: pd.DataFrame) -> bool:
+    """Without a time, nothing else gives a row of totals away. Among a few small numbers, a sum may be chance."""
+    last = channels.iloc[-1].dropna()
+    above = channels.iloc[:-1][last.index]
+    is_outsized = last.abs() > 3 * above.abs().max()
+    return bool(is_outsized.any()) and np.allclose(last, above.sum(), rtol=1e-3)
 
 
 def in_steps(recording: pd.DataFrame, step: float, table: Table) -> pd.DataFrame:
@@ -145,14 +160,22 @@ def without_repeats(recording: pd.DataFrame, place: str, table: Table, options: 
             "values. It may hold several turbines, runs or tags (give turbine_column= or tag_column=), have its "
             "time in more columns (time=), or have rounded times (repeats='spread', 'mean' or 'first')"
         )
-    hint = "; if the clocks went back, timezone= keeps both" if is_local else ""
+    hint = (
+        f"; {len(conflicts)} have other values, so if they are another turbine's, give turbine_column="
+        if len(conflicts)
+        else ""
+    )
+    if is_local and (conflicts.hour < LATEST_CHANGE).any():
+        hint = "; if the clocks went back, timezone= keeps both"
     table.note(f"{repeated.sum()} rows repeat an earlier time, and were left out; the first is {place}{hint}")
     table.count_out(repeated.sum(), "repeated time")
     return recording.loc[~repeated]
 
 
 def _is_clock_change(times: pd.DatetimeIndex) -> bool:
-    return times.is_unique and times.max() - times.min() <= pd.Timedelta("1h") and bool((times.hour < 5).all())
+    return (
+        times.is_unique and times.max() - times.min() <= pd.Timedelta("1h") and bool((times.hour < LATEST_CHANGE).all())
+    )
 
 
 def _evenly_spread(times: pd.Index) -> pd.Index | None:

@@ -10,9 +10,10 @@ from wtfd_lib.files.channels import KEPT_AS_TEXT, has_numbers, read_channels
 from wtfd_lib.files.formats import naming, report
 from wtfd_lib.files.joining import Paths, Piece, files_of, join_recordings, joint_account, read_pieces
 from wtfd_lib.files.options import LARGEST_FILE, Names, Off, Options, listed
+from wtfd_lib.files.own_times import own_time_blocks
 from wtfd_lib.files.reshaping import from_long_table, from_own_times
 from wtfd_lib.files.table import Table, some
-from wtfd_lib.files.time_columns import find_time, own_time_blocks, quiet_numbers
+from wtfd_lib.files.time_columns import find_time, quiet_numbers
 from wtfd_lib.files.time_reading import TimeColumn
 
 NOT_TURBINES = (
@@ -144,7 +145,7 @@ def _read_piece(source: str, table: Table, options: Options) -> Piece:
     with table.hiding(listed(options.text_columns)):
         turbine = turbine or _keep_named_turbine(table, options)
         clock = find_time(table, options)
-        tag = series.tag_column(table, options)
+        tag = series.tag_column(table, clock, options)
         if clock is not None:
             turbine, tag = _separate_series(table, clock, turbine, tag, options)
     if options.turbine is not None and not turbine:
@@ -157,13 +158,13 @@ def _read_piece(source: str, table: Table, options: Options) -> Piece:
     if tag is not None:
         recording = from_long_table(table, clock, tag, options)
     elif clock is None:
-        recording = order.numbered(_some_channels(table, options, in_seconds=False), table)
+        recording = order.numbered(_some_channels(table, options), table)
     elif blocks := own_time_blocks(table, clock, options):
         recording = from_own_times(table, blocks, options)
     else:
         _check_one_series(table, clock, options)
         table.set_aside(clock.names, "time")
-        channels = _some_channels(table, options, in_seconds=clock.values.dtype.kind == "f")
+        channels = _some_channels(table, options)
         recording = order.in_time_order(channels, clock, table, options)
     if not has_numbers(recording):
         raise ValueError("no row has both a time and a number; for a log of alarms or failures, use read_events")
@@ -226,8 +227,8 @@ def _check_one_series(table: Table, clock: TimeColumn, options: Options) -> None
         )
 
 
-def _some_channels(table: Table, options: Options, *, in_seconds: bool) -> pd.DataFrame:
-    channels = read_channels(table.cells, table, options, in_seconds=in_seconds)
+def _some_channels(table: Table, options: Options) -> pd.DataFrame:
+    channels = read_channels(table.cells, table, options)
     if not has_numbers(channels):
         raise ValueError("no column holds numbers; for a log of alarms or failures, use read_events")
     return channels

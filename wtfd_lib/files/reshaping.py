@@ -8,6 +8,7 @@ from wtfd_lib.files import names, order, series
 from wtfd_lib.files.cells import labels_of
 from wtfd_lib.files.channels import KEPT_AS_TEXT, as_text, how_to_keep, read_channels
 from wtfd_lib.files.options import Options, listed
+from wtfd_lib.files.own_times import Block
 from wtfd_lib.files.table import Table, check_size, some
 from wtfd_lib.files.time_columns import quiet_numbers
 from wtfd_lib.files.time_reading import TimeColumn, read_time
@@ -48,28 +49,30 @@ def from_long_table(table: Table, clock: TimeColumn | None, tag: str, options: O
                 raise ValueError(f"{label!r} is in several units ({some(written)}); skip_columns={unit!r} ignores them")
             table.units |= dict.fromkeys(channel_names, str(written[0])) if len(written) else {}
         cells = rows[values].set_axis(channel_names, axis=1)
-        channels = read_channels(cells, table, options, in_seconds=clock.values.dtype.kind == "f")
+        channels = read_channels(cells, table, options)
         for name in texts:
             channels[f"{label} {name}"] = as_text(rows[name], options)
         parts.append(order.in_time_order(channels, clock, table, options))
     return _side_by_side(parts, table, options)
 
 
-def from_own_times(table: Table, blocks: dict[str, list[str]], options: Options) -> pd.DataFrame:
-    """Channels to the left of the first time go with it."""
-    before = table.cells.columns[: table.cells.columns.get_loc(next(iter(blocks)))].tolist()
-    table.note(f"each of these times belongs to the channels on its right: {some(blocks)}")
-    table.roles |= dict.fromkeys(blocks, "time")
+def from_own_times(table: Table, blocks: list[Block], options: Options) -> pd.DataFrame:
+    """Each block's channels on its own time. Channels to the left of the first time go with that."""
+    columns = list(table.cells.columns)
+    before = columns[: columns.index(blocks[0].time[0])]
+    time_names = [name for block in blocks for name in block.time]
+    table.note(f"each of these times belongs to the channels on its right: {some(time_names)}")
+    table.roles |= dict.fromkeys(time_names, "time")
     parts: list[pd.DataFrame] = []
-    for name, columns in blocks.items():
+    for block in blocks:
         # Each block has rows of its own, so those that it loses are in the notes, and not in the table's count.
-        block = replace(table, rows=table.rows.copy())
-        clock = read_time(block, [name], options)
-        cells = table.cells[columns if parts else before + columns]
-        channels = read_channels(cells, block, options, in_seconds=clock.values.dtype.kind == "f")
-        parts.append(order.in_time_order(channels, clock, block, options))
+        uncounted = replace(table, rows=table.rows.copy())
+        clock = read_time(uncounted, block.time, options)
+        cells = table.cells[block.channels if parts else before + block.channels]
+        channels = read_channels(cells, uncounted, options)
+        parts.append(order.in_time_order(channels, clock, uncounted, options))
     if len({str(part.index.dtype) for part in parts}) > 1:
-        raise ValueError(f"{some(blocks)} are different kinds of time: give timezone=, or name one for all with time=")
+        raise ValueError(f"{some(time_names)} are different kinds of time: give timezone=, or name one with time=")
     times = parts[0].index.append([part.index for part in parts[1:]])
     check_size(8 * table.cells.shape[1] * times.nunique(), options)
     return _side_by_side(parts, table, options)

@@ -134,20 +134,21 @@ def value_column(table: Table, options: Options) -> str | None:
     return next((name for name in table.cells.columns if names.VALUE.fullmatch(names.stem_and_unit(name)[0])), None)
 
 
-def tag_column(table: Table, options: Options) -> str | None:
+def tag_column(table: Table, clock: TimeColumn | None, options: Options) -> str | None:
     """The column of a long table that says which channel each row's value belongs to, if the names show one."""
     if options.tag_column is False:
         return None
     if options.tag_column is not None:
         table.require([options.tag_column], "tag_column")
         return options.tag_column
-    if value_column(table, options) is None:
+    named = [name for name in table.cells.columns if names.TAG.fullmatch(names.words(name))]
+    if value_column(table, options) is not None:
+        named += [name for name in table.cells.columns if names.VAGUE_TAG.fullmatch(names.words(name))]
+    elif clock is not None and table.cells.shape[1] == len(clock.names) + 2:  # then the other column holds the values
+        named = [name for name in named if _is_text(table, name)]
+    else:
         return None
-    for pattern in (names.TAG, names.VAGUE_TAG):
-        for name in table.cells.columns:
-            if pattern.fullmatch(names.words(name)) and _holds_labels(table.cells[name], np.inf):
-                return name
-    return None
+    return next((name for name in named if _holds_labels(table.cells[name], np.inf)), None)
 
 
 def series_column(table: Table, clock: TimeColumn, *, is_one_turbine: bool) -> str | None:
@@ -181,7 +182,11 @@ def series_column(table: Table, clock: TimeColumn, *, is_one_turbine: bool) -> s
                 and labels.nunique() <= 2 * times.value_counts().max()
             ):
                 unexplained[name] = (not is_text, left)
-        elif _run_side_by_side(times, labels, is_text) or (is_text and _smooths_values(table, times, labels)):
+        elif (
+            _overlap(times, labels, clock)
+            or _run_side_by_side(times, labels, is_text)
+            or (is_text and _smooths_values(table, times, labels, [other for other in others if other != name]))
+        ):
             return name
     return min(unexplained, key=unexplained.__getitem__, default=None)
 
@@ -206,6 +211,17 @@ def _share_changing(labels: pd.Series | np.ndarray) -> float:
     return float(np.mean(codes[1:] != codes[:-1]))
 
 
+def _overlap(times: pd.Series, labels: pd.Series, clock: TimeColumn) -> bool:
+    """Whether the labels stand end to end in the file, and their periods overlap, if only in part."""
+    codes = pd.factorize(labels)[0]
+    if np.count_nonzero(np.diff(codes)) != codes.max() or clock.values.dtype.kind == "m":
+        return False
+    periods = times.groupby(codes).agg(["min", "max"]).sort_values("min")
+    # A flag for summer time changes just as an hour repeats.
+    allowed = 3600 if clock.values.dtype.kind == "M" else 0
+    return bool((periods["max"].shift() - periods["min"] > allowed).any())
+
+
 def _run_side_by_side(times: pd.Series, labels: pd.Series, is_text: bool) -> bool:
     """Whether each label has its own stamps. A status, such as "running" and "stopped", shares one series of them."""
     in_order = times.sort_values(kind="stable")
@@ -223,12 +239,12 @@ def _run_side_by_side(times: pd.Series, labels: pd.Series, is_text: bool) -> boo
     return takes_turns and (is_text or is_in_blocks)
 
 
-def _smooths_values(table: Table, times: pd.Series, labels: pd.Series) -> bool:
+def _smooths_values(table: Table, times: pd.Series, labels: pd.Series, columns: list[str]) -> bool:
     """For stamps at no regular step, as when a historian stores changes only: whether each label has its own level."""
     if _share_regular(np.diff(times)) >= USUAL or _share_changing(labels) < 0.3 or len(times) < 4 * labels.nunique():
         return False
     labels = labels.iloc[:SAMPLE_ROWS]
-    sample = Table(table.cells.iloc[:, :SAMPLE_COLUMNS].loc[labels.index], decimal=table.decimal)
+    sample = Table(table.cells.loc[labels.index, columns[-SAMPLE_COLUMNS:]], decimal=table.decimal)
     for name in sample.cells.columns:
         values = quiet_numbers(sample, name)
         if (values % 1 > 0).any() and values.nunique() > 2 * labels.nunique():

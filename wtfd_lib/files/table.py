@@ -1,9 +1,10 @@
 """What every format is read into, with the account of what became of its columns and rows."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 
 import pandas as pd
@@ -51,6 +52,10 @@ class Table:
             remaining = [name for name in whole.columns if name in hidden or name in self.cells.columns]
             self.cells = whole.loc[self.cells.index, remaining]
 
+    def draft(self) -> "Table":
+        """A copy for a trial, whose notes and counts are not kept."""
+        return replace(self, notes=[], units=dict(self.units), roles={}, rows=Counter())
+
     def count_out(self, count: int, reason: str) -> None:
         self.rows["read"] -= int(count)
         self.rows[reason] += int(count)
@@ -86,6 +91,11 @@ def unique_names(names: Iterable[object], notes: list[str]) -> list[str]:
     if repeated := [name for name, number in last_number.items() if number]:
         notes.append(f"repeated names were numbered .1, .2, ...: {some(repeated)}")
     return unique
+
+
+def is_unnamed(name: str) -> bool:
+    """Whether `unique_names` made the name up."""
+    return bool(re.fullmatch(r"column \d+", name))
 
 
 def some(items: Iterable[object], most: int = 8) -> str:

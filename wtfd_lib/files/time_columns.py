@@ -1,16 +1,13 @@
 """Step 3 for a recording's time: which columns hold it."""
 
-import re
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from wtfd_lib.files import names
 from wtfd_lib.files.numbers import to_numbers
-from wtfd_lib.files.numeric_times import day_count_in_range, stamps_by_size, steps_like_days
+from wtfd_lib.files.numeric_times import LONGEST_RECORDING, day_count_in_range, stamps_by_size, steps_like_days
 from wtfd_lib.files.options import Options, listed
-from wtfd_lib.files.table import Table, some
+from wtfd_lib.files.table import Table, is_unnamed, some
 from wtfd_lib.files.time_reading import Kind, TimeColumn, calendar_part, kind_of, read_time
 
 
@@ -43,7 +40,10 @@ def _time_names(table: Table) -> list[str]:
     """By the surest sign that there is: written dates, then the names, then the numbers' size."""
     kinds = time_kinds(table)
     clocks = [name for name in kinds if kinds[name] == "clock" and not names.DURATION.search(names.words(name))]
+    has_plain_name = any(map(names.is_time_name, kinds))
     for name, kind in kinds.items():
+        if has_plain_name and names.BOOKKEEPING.search(names.words(name)) and list(kinds.values()).count("stamp") > 1:
+            continue  # such as "inserted_at" before "timestamp"
         if kind == "stamp":
             return [name, *_fraction_of_second(table, name)]
         if kind == "date" and clocks:
@@ -56,7 +56,7 @@ def _time_names(table: Table) -> list[str]:
         if rest or calendar_part(date[0]) != "day" or date[0] in kinds:
             return date + rest if rest or is_daily else _stamp_in_numbers(table, but=date) or date
     named = [name for name in table.cells.columns if _is_named_as_time(table, name)]
-    return named[:1] or _stamp_in_numbers(table, but=[]) or clocks[:1] or _first_column(table)
+    return named[:1] or _stamp_in_numbers(table, but=[]) or clocks[:1] or _evenly_stepping(table)
 
 
 def _fraction_of_second(table: Table, time: str) -> list[str]:
@@ -112,7 +112,9 @@ def _is_named_as_time(table: Table, name: str) -> bool:
     numbers = quiet_numbers(table, name)
     if numbers.is_monotonic_increasing and numbers.nunique() > 1:
         return stem == "t" or _is_even(numbers)
-    return name == table.cells.columns[0] and len(numbers) > 3 and _is_even(numbers) and _moves_one_way(numbers)
+    # It may be newest first, or start again with each run.
+    may_be_time = name == table.cells.columns[0] or name == "t"
+    return may_be_time and len(numbers) > 3 and _is_even(numbers) and _moves_one_way(numbers)
 
 
 def _stamp_in_numbers(table: Table, *, but: list[str]) -> list[str]:
@@ -131,36 +133,77 @@ def _stamp_in_numbers(table: Table, *, but: list[str]) -> list[str]:
     return []
 
 
-def _first_column(table: Table) -> list[str]:
-    """The last resort, if the column steps evenly and has no name or one such as "sample_time" or "hours"."""
-    name = table.cells.columns[0]
-    stem = names.stem_and_unit(name)[0]
-    numbers = quiet_numbers(table, name)
-    if table.cells.shape[1] < 2 or len(numbers) < 3:
+def _evenly_stepping(table: Table) -> list[str]:
+    """The last resort: a first column with no name or one such as "sample_time", or any in a unit of time."""
+    if table.cells.shape[1] < 2 or len(table.cells) < 3:
         return []
-    if numbers.isna().all():
-        _refuse_unknown_stamps(table, name)
-    if stamps_by_size(numbers) is not None and _moves_one_way(numbers):
-        table.note(f"{name!r} was read as a channel, though it has the size of dates; time={name!r} makes it the time")
-    steps = np.diff(numbers)
-    if name == "column 1" and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-3):
+    first = table.cells.columns[0]
+    steps = np.diff(quiet_numbers(table, first))
+    if first == "column 1" and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-3):
         table.note("the first column has no name and rises evenly, so it is taken for the index")
-        return [name]
-    is_named = names.ABOUT_TIME.search(stem) or (len(stem) > 1 and names.time_unit(stem))
-    if is_named and _is_even(numbers) and _moves_one_way(numbers):
-        table.note(f"{name!r} is taken for the time, by its name and even steps; time=False reads it as a channel")
-        return [name]
+        return [first]
+    stem = names.stem_and_unit(first)[0]
+    is_first_named = names.ABOUT_TIME.search(stem) or (len(stem) > 1 and names.time_unit(stem))
+    candidates = [first] if is_first_named else []
+    candidates += [name for name in table.cells.columns if names.time_unit(_unit_of(table, name))]
+    for name in candidates:
+        numbers = quiet_numbers(table, name)
+        if _is_even(numbers) and _moves_one_way(numbers):
+            table.note(f"{name!r} is taken for the time, by its name and even steps; time=False reads it as a channel")
+            return [name]
+    _account_for_no_time(table)
     return []
 
 
-def _refuse_unknown_stamps(table: Table, name: str) -> None:
-    """Left out as text, they would leave the rows without their order and their gaps."""
-    cells = table.cells[name].dropna().astype(str).head(100)
-    if cells.nunique() > 2 and (cells.str.count(r"\d") >= 8).all() and (cells.str.count(r"[^\W\d]") <= 6).all():
+def _unit_of(table: Table, name: str) -> str:
+    return table.units.get(name) or names.unit_in_brackets(name)
+
+
+def _account_for_no_time(table: Table) -> None:
+    """Names any column that may be the time all the same. Without it, the rows lose their order and their gaps."""
+    for place, name in enumerate(table.cells.columns):
+        numbers = quiet_numbers(table, name)
+        if numbers.isna().all():
+            _refuse_unknown_stamps(table.cells[name], is_first=place == 0)
+        elif numbers.min() > LONGEST_RECORDING and _moves_one_way(numbers):
+            table.note(f"{name!r} was read as a channel, though it has the size of dates; time= makes it the time")
+        elif _may_be_calendar(table, list(table.cells.columns[place : place + 3])):
+            table.note(
+                f"{some(table.cells.columns[place : place + 3])} were read as channels; if they are a date, list "
+                "the time's columns with time=, and give time_format="
+            )
+        elif place == 0 and not _unit_of(table, name) and not is_unnamed(name) and _is_counter(numbers):
+            table.note(f"{name!r} was read as a channel, though it steps evenly; time={name!r} makes it the time")
+
+
+def _is_counter(numbers: pd.Series) -> bool:
+    """A few values may step evenly by chance."""
+    return len(numbers) > 10 and _is_even(numbers) and _moves_one_way(numbers)
+
+
+def _may_be_calendar(table: Table, columns: list[str]) -> bool:
+    """Whether three columns hold years, months and days."""
+    ranges = (range(1970, 2100), range(1, 13), range(1, 32))
+    if len(columns) < len(ranges):
+        return False
+    return all(table.cells[name].head(100).isin(valid).all() for name, valid in zip(columns, ranges, strict=True))
+
+
+def _refuse_unknown_stamps(column: pd.Series, *, is_first: bool) -> None:
+    cells = column.dropna().head(100).astype(str)
+    # Further right, a serial number is the likelier, unless there is a clock's colon.
+    if may_hold_stamps(cells) and (is_first or cells.str.contains(r"\d:\d\d").all()):
         raise ValueError(
-            f"{name!r} may hold times such as {cells.iloc[0]!r}, written in a way that is not known: "
-            f"give time={name!r} and time_format=, or time=False if the rows have no time"
+            f"{column.name!r} may hold times such as {cells.iloc[0]!r}, written in a way that is not known: "
+            f"give time={column.name!r} and time_format=, or time=False if the rows have no time"
         )
+
+
+def may_hold_stamps(cells: pd.Series) -> bool:
+    """Whether texts vary, and have as many digits and as few letters as a date with a time has."""
+    return bool(
+        cells.nunique() > 2 and (cells.str.count(r"\d") >= 8).all() and (cells.str.count(r"[^\W\d]") <= 6).all()
+    )
 
 
 def _is_even(numbers: pd.Series) -> bool:
@@ -171,60 +214,3 @@ def _is_even(numbers: pd.Series) -> bool:
 def _moves_one_way(numbers: pd.Series) -> bool:
     steps = numbers.dropna().diff().dropna()
     return max((steps > 0).mean(), (steps < 0).mean()) > 0.8
-
-
-def own_time_blocks(table: Table, clock: TimeColumn, options: Options) -> dict[str, list[str]]:
-    """If channels have times of their own: each time's column, with the columns from there up to the next one."""
-    if options.own_times is False or (listed(options.time) and not options.own_times) or len(clock.names) > 1:
-        return {}
-    kinds = time_kinds(table)
-    first = clock.names[0]
-    columns = list(table.cells.columns)
-    if first in kinds:
-        times = [name for name in kinds if (kinds[name] == "clock") == (kinds[first] == "clock")]
-    else:
-        times = [name for name in columns if name == first or _is_time_by_name_alone(name, columns)]
-    times = [name for name in times if name not in listed(options.text_columns)]
-    places = [columns.index(name) for name in times]
-    blocks = {columns[start]: columns[start + 1 : end] for start, end in zip(places, [*places[1:], None], strict=True)}
-    if options.own_times:
-        return blocks
-    if len(blocks) < 2 or not all(blocks.values()):
-        return {}
-
-    # A second time is often about the same row: its local time, or the moment of its highest gust.
-    quiet = replace(table, notes=[], rows=table.rows.copy())
-    others = [read_time(quiet, [name], options).values for name in times if name != first]
-    if all(other.equals(clock.values) for other in others):
-        return {}
-    if len({_without_channel(name, block[0]) for name, block in blocks.items()}) == 1:
-        return blocks
-    if any(names.ZONE.search(names.words(name)) for name in times):
-        return {}
-    if any(_is_another_series(other, clock.values) for other in others):
-        raise ValueError(
-            f"{some(times)} hold different times: give own_times=True if each is the time of the channels to its "
-            "right, or name the one for all channels with time="
-        )
-    return {}
-
-
-def _is_time_by_name_alone(name: str, columns: list[str]) -> bool:
-    following = columns[columns.index(name) + 1 :][:1]
-    stem = _without_channel(name, following[0]) if following else ""
-    return bool(names.TIME.fullmatch(stem) or stem == "t")
-
-
-def _without_channel(time: str, channel: str) -> str:
-    """Gives "time" for "oil time" beside "oil", and for "Time.1"."""
-    own = names.words(channel).split()
-    rest = [word for word in names.stem_and_unit(time)[0].split() if word not in own or names.TIME.fullmatch(word)]
-    return re.sub(r"\d+", "", " ".join(rest)).strip()
-
-
-def _is_another_series(other: pd.Series, main: pd.Series) -> bool:
-    filled = other.dropna()
-    is_ordered = filled.is_unique and (filled.is_monotonic_increasing or filled.is_monotonic_decreasing)
-    if other.dtype != main.dtype or len(filled) < 2 or not is_ordered:
-        return False
-    return bool((other - main).abs().max() > main.diff().abs().median() or (main.isna() & other.notna()).any())

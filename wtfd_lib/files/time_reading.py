@@ -1,6 +1,7 @@
 """Step 4 for the time: from the columns that hold it to timestamps or seconds."""
 
 import datetime
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,7 +13,7 @@ from wtfd_lib.files.numbers import MISSING, tidy, to_numbers
 from wtfd_lib.files.numeric_times import DAY, from_numbers, seconds_of_day
 from wtfd_lib.files.options import Options, listed
 from wtfd_lib.files.table import Table
-from wtfd_lib.files.times import looks_like_time, note_missing_times, parse_by_format, parse_times, split
+from wtfd_lib.files.times import looks_like_time, note_missing_times, parse_by_format, parse_elapsed, parse_times, split
 
 Kind = Literal["stamp", "date", "clock"]  # a date with a time of day, and each alone
 
@@ -50,8 +51,7 @@ def kind_of(column: pd.Series, *, among_words: bool = False) -> Kind | None:
 def read_time(table: Table, columns: list[str], options: Options, *, in_log: bool = False) -> TimeColumn:
     """The first of the columns, or the first three if they are a year, month and day, with the others added."""
     if options.time_format:
-        texts = [written_times(table.cells[name], table, options) for name in columns]
-        return TimeColumn(columns, parse_by_format(_joined(texts), table, options.time_format))
+        return TimeColumn(columns, _by_format(table, columns, options.time_format, options))
     kinds = [kind_of(table.cells[name], among_words=True) for name in columns]
     if kinds == ["clock", "date"]:
         return read_time(table, columns[::-1], options)
@@ -74,6 +74,22 @@ def read_time(table: Table, columns: list[str], options: Options, *, in_log: boo
         if name not in date_columns:
             values = plus_seconds(values, time_of_day(table, name, days, options))
     return TimeColumn(columns, values, counts_days)
+
+
+def _by_format(table: Table, columns: list[str], time_format: str, options: Options) -> pd.Series:
+    texts = [written_times(table.cells[name], table, options) for name in columns]
+    formats = time_format.split(" ")
+    if len(formats) == len(texts):
+        texts = [_with_leading_zeros(text, part) for text, part in zip(texts, formats, strict=True)]
+    return parse_by_format(_joined(texts), table, time_format)
+
+
+def _with_leading_zeros(texts: pd.Series, time_format: str) -> pd.Series:
+    """0110 loses its zero when it is stored as a number, and "%H%M" would read 110 as 11:00."""
+    if not re.fullmatch(r"(%[YymdjHMS])+", time_format):
+        return texts
+    digits = len(datetime.datetime(2000, 1, 1).strftime(time_format))
+    return texts.str.zfill(digits)
 
 
 def calendar_part(name: str) -> str | None:
@@ -107,6 +123,10 @@ def _from_one_column(
     column = table.cells[name]
     if column.dtype.kind in "mM":
         return column
+    if is_whole and kind in (None, "clock") and column.dtype.kind not in "fiub":
+        elapsed = parse_elapsed(written_times(column, table, options))
+        if elapsed is not None:
+            return elapsed
     if kind:
         return parse_times(written_times(column, table, options), table, options)
     numbers = time_numbers(table, name, options)

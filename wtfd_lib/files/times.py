@@ -4,6 +4,8 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,9 +20,10 @@ MONTHS = {  # the first letters, in English, German, French, Spanish, Italian, D
     **{"lug": 7, "aug": 8, "aou": 8, "ago": 8, "sep": 9, "set": 9, "oct": 10, "okt": 10, "ott": 10, "out": 10},
     **{"nov": 11, "dec": 12, "dez": 12, "dic": 12},
 }
+NO_DAY = np.datetime64("NaT", "us")
 ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 60, "CEST": 120, "EET": 120, "EEST": 180}
 CLOCK = re.compile(
-    r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([AP])\.?M\.?)?\s*(Z|[A-Z]{2,4})?\s*(?:([-+])(\d\d?):?(\d\d)?)?",
+    r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([AP])\.? ?M\.?)?\s*(Z|[A-Z]{2,4})?\s*(?:([-+])(\d\d?):?(\d\d)?)?",
     re.I,
 )
 _NAME = r"[^\W\d_]{3,10}\.?"
@@ -35,6 +38,10 @@ COMPACT = re.compile(
     r"((?:19|20)\d\d([-/._]?)[01]\d\2[0-3]\d)[-T _]([0-2]\d)([-._h]?)([0-5]\d)(?:\4([0-5]\d(?:\.\d+)?))?"
     r" ?(Z|UTC|[-+]\d\d:?\d\d)?"
 )
+# The time of day without colons, as in France and Finland: 04h12, or 14.03.2021 04.12.00.
+WITH_H = re.compile(r"(?:(\d+[-/.]\d+[-/.]\d+) )?([0-2]?\d)h([0-5]\d)")
+WITH_POINTS = re.compile(r"(\d+[-/.]\d+[-/.]\d+) ([0-2]?\d\.[0-5]\d(?:\.[0-5]\d)?)")
+ELAPSED = re.compile(r"(\d+ days?,? )?\d+:\d\d:\d\d(\.\d+)?")  # 26:00:00, or as pandas and Python write it
 
 
 def split(text: str) -> tuple[str, str]:
@@ -44,6 +51,10 @@ def split(text: str) -> tuple[str, str]:
         return re.sub(r"\D", "", date), f"{hour}:{minute}:{second or '00'}{zone}"
     colon = text.find(":")
     if colon < 1:
+        if found := WITH_H.fullmatch(text):
+            return found[1] or "", f"{found[2]}:{found[3]}"
+        if found := WITH_POINTS.fullmatch(text):
+            return found[1], found[2].replace(".", ":")
         return text.strip(), ""
     start = colon - 2 if colon > 1 and text[colon - 2].isdigit() else colon - 1
     return text[:start].rstrip(" T,_\u00a0").removesuffix(" at").strip(), text[start:].strip()
@@ -51,53 +62,110 @@ def split(text: str) -> tuple[str, str]:
 
 def looks_like_time(text: str) -> bool:
     date, clock = split(text)
-    if date and (not DATE.fullmatch(date) or _date_parts(date) is None):
+    if date and _date_parts(date) is None:
         return False
     return bool(CLOCK.fullmatch(clock) if clock else date and not re.fullmatch(r"\d{1,3}([. ]\d{3})+|\d+", date))
 
 
-def _date_parts(date: str) -> tuple[str, list[int]] | None:
-    """The order ("ymd", or "??y" for day and month in an unknown order, or "???"), and the three numbers."""
-    numbers = [date[:4], date[4:6], date[6:]] if re.fullmatch(_COMPACT_DATE, date) else re.findall(r"\d+", date)
-    words = re.findall("[a-z]{3,}", unicodedata.normalize("NFKD", date.lower()).encode("ascii", "ignore").decode())
-    months = [number for word in words for start, number in MONTHS.items() if word.startswith(start)]
-    if len(numbers) == 2 and months:
-        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
-        return ("ymd", [int(year), months[-1], int(day)]) if len(year) in (2, 4) else None
-    if len(numbers) != 3 or len(numbers[0]) == 3 or (len(numbers[0]) < 4 and len(numbers[2]) not in (2, 4)):
+class DateParts(NamedTuple):
+    """A date's three numbers, as written. If the year is not first, it is last, after day and month in either order."""
+
+    first: int
+    second: int
+    third: int
+    is_year_first: bool
+    has_short_year: bool = False  # of two digits, so that it could be first after all
+
+
+@lru_cache(maxsize=4096)
+def _date_parts(date: str) -> DateParts | None:
+    """None if it is no date."""
+    if not DATE.fullmatch(date):
         return None
-    order = "ymd" if len(numbers[0]) == 4 else "???" if len(numbers[2]) == 2 and "-" in date else "??y"
-    return order, list(map(int, numbers))
+    numbers = [date[:4], date[4:6], date[6:]] if re.fullmatch(_COMPACT_DATE, date) else re.findall(r"\d+", date)
+    month = _named_month(date)
+    if len(numbers) == 2 and month:
+        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+        return DateParts(int(year), month, int(day), is_year_first=True) if len(year) in (2, 4) else None
+    if len(numbers) != 3:
+        return None
+    first, second, third = map(int, numbers)
+    if len(numbers[0]) == 4:
+        return DateParts(first, second, third, is_year_first=True)
+    if len(numbers[0]) == 3 or len(numbers[2]) not in (2, 4):
+        return None
+    return DateParts(first, second, third, is_year_first=False, has_short_year=len(numbers[2]) == 2)
+
+
+def _named_month(date: str) -> int | None:
+    without_accents = unicodedata.normalize("NFKD", date.lower()).encode("ascii", "ignore").decode()
+    words = re.findall("[a-z]{3,}", without_accents)
+    months = [number for word in words for start, number in MONTHS.items() if word.startswith(start)]
+    return months[-1] if months else None  # a weekday comes before, and may look like one: mardi
 
 
 def day_comes_first(dates: Iterable[str]) -> bool:
-    parts = ((date, _date_parts(date)) for date in sorted(dates) if DATE.fullmatch(date))
-    open_ones = [(date, part) for date, part in parts if part and part[0] != "ymd" and any(part[1])]
-    if not open_ones:
+    """Whether the day stands before the month. A number over 12 must show it, unless the order makes no difference."""
+    all_parts = {date: parts for date in sorted(dates) if (parts := _date_parts(date))}
+    unsettled = {date: parts for date, parts in all_parts.items() if not parts.is_year_first and any(parts[:3])}
+    if not unsettled:
         return False
-    days, months = ([date for date, (_, numbers) in open_ones if numbers[n] > 12] for n in (0, 1))
-    if days and months:
-        raise ValueError(f"{days[0]!r} has the day first, but {months[0]!r} the month")
-    year_unclear = open_ones[0][1][0] == "???" and not months
-    if year_unclear or not (days or months or all(numbers[0] == numbers[1] for _, (_, numbers) in open_ones)):
-        example = next((date for date, (_, numbers) in open_ones if numbers[0] != numbers[1]), open_ones[0][0])
+    day_first = [date for date, parts in unsettled.items() if parts.first > 12]
+    month_first = [date for date, parts in unsettled.items() if parts.second > 12]
+    if day_first and month_first:
+        raise ValueError(f"{day_first[0]!r} has the day first, but {month_first[0]!r} the month")
+    if month_first:
+        return False
+    uneven = [date for date, parts in unsettled.items() if parts.first != parts.second]
+    may_be_year = _may_begin_with_year(unsettled)
+    if may_be_year or (uneven and not day_first):
+        advice = ', or for a year first such as time_format="%y/%m/%d %H:%M"' if may_be_year else ""
         raise ValueError(
-            f"the order of day and month in dates such as {example!r} is ambiguous: give dayfirst=True or False"
+            f"the order of day and month in dates such as {[*uneven, *unsettled][0]!r} is ambiguous: "
+            f"give dayfirst=True or False{advice}"
         )
-    return bool(days)
+    return bool(day_first)
 
 
-def _day(part: tuple[str, list[int]] | None, dayfirst: bool) -> np.datetime64:
-    if part is None:
-        return np.datetime64("NaT", "us")
-    order, (a, b, c) = part
-    year, month, day = (a, b, c) if order == "ymd" else (c, b, a) if dayfirst else (c, a, b)
+def _may_begin_with_year(dates: dict[str, DateParts]) -> bool:
+    """21-03-14 always may. 21/03/14 does if the last number moves as days do, while the first stays."""
+    example, parts = next(iter(dates.items()))
+    if not parts.has_short_year:
+        return False
+    firsts = {parts.first for parts in dates.values()}
+    thirds = {parts.third for parts in dates.values()}
+    return "-" in example or (len(thirds) > len(firsts) and 1 <= min(thirds) <= max(thirds) <= 31)
+
+
+def _day(parts: DateParts | None, dayfirst: bool) -> np.datetime64:
+    """NaT if there is no such day."""
+    if parts is None:
+        return NO_DAY
+    if parts.is_year_first:
+        year, month, day = parts[:3]
+    elif dayfirst:
+        day, month, year = parts[:3]
+    else:
+        month, day, year = parts[:3]
+    if year <= 99:
+        year += 2000 if year < 70 else 1900
     try:
-        return np.datetime64(
-            datetime.date(year if year > 99 else year + (2000 if year < 70 else 1900), month, day), "us"
-        )
+        return np.datetime64(datetime.date(year, month, day), "us")
     except ValueError:
-        return np.datetime64("NaT", "us")
+        return NO_DAY
+
+
+def _check_not_swapped(dates: list[DateParts], times: pd.Series, name: object) -> None:
+    """A spreadsheet set to month first converts 03/02/2021 wrongly, and leaves 13/02/2021 as text."""
+    converted = [parts for parts in dates if parts.is_year_first]
+    left = [parts for parts in dates if not parts.is_year_first]
+    if not converted or not left or times.is_monotonic_increasing or times.is_monotonic_decreasing:
+        return
+    if all(parts.third <= 12 for parts in converted) and all(max(parts.first, parts.second) > 12 for parts in left):
+        raise ValueError(
+            f"in {name!r}, only the dates up to the 12th of a month are stored as dates, and they are out of order: "
+            "a spreadsheet seems to have swapped their day and month. Read the file that it was made from"
+        )
 
 
 def _clock(text: str) -> tuple[float, float]:
@@ -123,6 +191,7 @@ def _split_column(texts: pd.Series) -> tuple[pd.Series, pd.Series]:
         date
         and clock
         and first in (f"{date}{between}{clock}" for between in " T,_")
+        and ":" in first
         and (texts.str.find(":") == first.find(":")).all()
         and (texts.str[len(date) : len(date) + 1] == first[len(date)]).all()
     ):
@@ -145,9 +214,10 @@ def parse_times(texts: pd.Series, table: Table, options: Options) -> pd.Series:
     seconds, ahead = np.array([_clock(clock) for clock in clocks.tolist()]).reshape(-1, 2)[clock_of].T
     times = pd.Series(pd.to_timedelta(np.round(1e6 * (seconds - np.nan_to_num(ahead))), "us"), filled.index)
     if any(dates):
-        parts = [_date_parts(date) if DATE.fullmatch(date) else None for date in dates]
+        parts = [_date_parts(date) for date in dates]
         dayfirst = day_comes_first(dates) if options.dayfirst is None else options.dayfirst
         times = (times.dt.as_unit("us") + np.array([_day(part, dayfirst) for part in parts])[date_of]).dt.as_unit("us")
+        _check_not_swapped([part for part in parts if part], times.dropna(), texts.name)
     read = times.notna().to_numpy()
     if not read.all():
         _check_unread(filled[~read], table)
@@ -210,3 +280,16 @@ def parse_by_format(texts: pd.Series, table: Table, time_format: str) -> pd.Seri
     times = times.dt.as_unit("us")
     has_date = re.search(r"%[YydjbBmcxG]", time_format) or "%" not in time_format
     return times if has_date else times - times.dt.normalize()
+
+
+def parse_elapsed(texts: pd.Series) -> pd.Series | None:
+    """Seconds, if the cells count on beyond a day. None if they are anything else, such as times of day."""
+    filled = texts.dropna()
+    found = ELAPSED.fullmatch(filled.iloc[0]) if len(filled) else None
+    if not found:
+        return None
+    counts_days = found[1] is not None
+    elapsed = pd.to_timedelta(texts.where(texts.str.fullmatch(ELAPSED.pattern, na=False)), errors="coerce")
+    if elapsed.count() < len(filled) or not (counts_days or elapsed.max() > pd.Timedelta("25h")):
+        return None
+    return elapsed.dt.total_seconds()

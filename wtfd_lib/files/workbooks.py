@@ -10,7 +10,7 @@ from wtfd_lib.files.cells import Row, is_blank, is_data
 from wtfd_lib.files.layout import SAMPLE_ROWS, find_layout
 from wtfd_lib.files.numbers import decimal_marks, tidy
 from wtfd_lib.files.options import Options, listed
-from wtfd_lib.files.table import Table, check_size, choose_parts
+from wtfd_lib.files.table import Table, check_size, choose_parts, some
 
 # A workbook is read into Python objects, which take far more room than its XML. In bytes:
 ROW_COST = 400  # two lists and a tuple of ours, and the element that openpyxl keeps
@@ -52,11 +52,16 @@ def read_workbook(content: bytes, options: Options) -> dict[str, Table]:
                 sheets[title].append(Row(number, list(cells)))
 
     # A cover page or a sheet of notes is not a choice to be made.
-    tables = [title for title, rows in sheets.items() if title in named or _holds_table(rows)]
+    tables = [title for title, rows in sheets.items() if title in named or _rows_of_data(rows) > 1]
     chosen = tables or [title for title, rows in sheets.items() if rows]
     if not (options.part and chosen):
         chosen = choose_parts("sheet", chosen, options)
-    return {title: _table(title, sheets[title], options) for title in chosen}
+    result = {title: _table(title, sheets[title], options) for title in chosen}
+    hidden = [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible" and not options.part]
+    short = [title for title, rows in sheets.items() if title not in chosen and _rows_of_data(rows)]
+    if hidden or short:
+        result[chosen[0]].note(f"not read, as they are hidden or hold no table: the sheets {some(hidden + short)}")
+    return result
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, tuple]]:
@@ -68,8 +73,9 @@ def _rows(sheet: Any) -> Iterator[tuple[int, tuple]]:
             yield number, cells
 
 
-def _holds_table(rows: list[Row]) -> bool:
-    return sum(any(map(is_data, row.cells)) for row in rows[-SAMPLE_ROWS:]) > 1
+def _rows_of_data(rows: list[Row]) -> int:
+    """Among the last ones."""
+    return sum(any(map(is_data, row.cells)) for row in rows[-SAMPLE_ROWS:])
 
 
 def _table(title: str, rows: list[Row], options: Options) -> Table:

@@ -7,6 +7,7 @@ import zoneinfo
 import numpy as np
 import pandas as pd
 
+from wtfd_lib.files import names
 from wtfd_lib.files.table import Table
 
 FIXED_OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])([01]?\d)(?::?([0-5]\d))?", re.IGNORECASE)
@@ -40,6 +41,14 @@ def in_zone(stamps: pd.Series, table: Table, timezone: str | None, *, not_before
     doubtful = stamps[twice].iloc[::-1] if is_newest_first(stamps) else stamps[twice]
     second_pass = pd.concat([_second_pass(night, table) for _, night in doubtful.groupby(doubtful.dt.normalize())])
     return earlier.where(~second_pass.reindex(stamps.index, fill_value=False), later)
+
+
+def note_named_zone(columns: list[str], stamps: pd.Series, table: Table, timezone: str | None) -> None:
+    """The user's word counts for more than a header's, but one timezone= may have been meant for another file."""
+    if not timezone or stamps.dt.tz is not None or not any(names.UTC.search(names.words(name)) for name in columns):
+        return
+    if any(_offsets(_zone(timezone), 2020)):
+        table.note(f"{columns[-1]!r} was read in timezone={timezone!r}, though its name says UTC")
 
 
 def is_newest_first(times: pd.Series) -> bool:
