@@ -55,7 +55,7 @@ def _is_data_all_the_same(row: Row, layout: Layout) -> bool:
     """A row may begin with a cell such as #12 or #DIV/0!."""
     if layout.shape.key > 0 and layout.shape.has_key(row.cells) and layout.shape.has_width(row.cells):
         return True
-    return 2 * sum(map(is_data, row.cells)) >= len(layout.names)
+    return sum(map(is_data, row.cells)) >= len(layout.names) / 2
 
 
 def _check_row(row: Row, layout: Layout, *, is_last: bool) -> None:
@@ -72,7 +72,8 @@ def _check_row(row: Row, layout: Layout, *, is_last: bool) -> None:
     # Read on under the old names, the rows of another table would land in the wrong channels.
     key = text_at(row.cells, layout.shape.key)
     could_be_header = len(layout.shape.valued) > 1 and not key[:1].isdigit() and not SUMMARY.fullmatch(key)
-    if could_be_header and layout.shape.names_all(row.cells) and len(set(row.cells)) > width / 2 + 0.5:
+    is_varied = len(set(row.cells)) > (width + 1) / 2  # unlike a historian's row of "Bad"
+    if could_be_header and is_varied and layout.shape.names_all(row.cells):
         raise ValueError(
             f"{place} is another header, unlike the first: split the file there, or give header={row.line} "
             "to read from there on"

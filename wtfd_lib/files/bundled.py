@@ -12,11 +12,29 @@ if TYPE_CHECKING:
 PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries them inside the package; a checkout has them beside it.
 HOME = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parent
-NOTEBOOKS, DATA = HOME / "notebooks", HOME / "data"
+NOTEBOOKS = HOME / "notebooks"
+DATA = HOME / "data"
 
 
 def published(table: str) -> "pd.DataFrame":
-    """One of the papers' tables from data/published, such as "bakdi2019_table4". Its first lines give the source."""
+    """Load one of the papers' tables, or another reference table, from data/published.
+
+    Parameters
+    ----------
+    table : str
+        The file's name without ".csv", such as "bakdi2019_table4". A wrong name gets a list of them all.
+
+    Returns
+    -------
+    DataFrame
+        The table. The comments at the top of its file give its source and units.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> wtfd.published("bakdi2019_table4").columns[:3].tolist()
+    ['method', 'zone', 'statistic']
+    """
     import pandas as pd  # here, because the command line reads this module and must start at once
 
     folder = DATA / "published"
@@ -25,12 +43,41 @@ def published(table: str) -> "pd.DataFrame":
 
 
 def example_recording() -> Path:
-    """The path of a small simulated recording; data/README.md says what happens in it."""
+    """Give the path of a small simulated recording, to try the reader and the monitors on.
+
+    It has the 4.8 MW turbine's 13 sensors, once a second for 2000 s. One pitch sensor is 4° high from 1200 s to
+    1300 s, and one generator speed sensor is 3 % high from 1600 s to 1700 s.
+
+    Returns
+    -------
+    Path
+        Of a CSV file.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> wtfd.read_recording(wtfd.example_recording()).shape
+    (2001, 13)
+    """
     return DATA / "example_recording.csv"
 
 
 def output_folder() -> Path:
-    """The `--out` of the `wtfd run` that started this notebook; otherwise `results`, in the working directory."""
+    """Give the folder for a notebook's own files, and make it if it is not there.
+
+    Returns
+    -------
+    Path
+        The ``--out`` of the ``wtfd run`` that started this notebook; otherwise ``results``, in the working directory.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> import contextlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    ...     wtfd.output_folder().is_dir()
+    True
+    """
     folder = Path(os.environ.get("WTFD_OUT", "results"))
     folder.mkdir(parents=True, exist_ok=True)
     return folder

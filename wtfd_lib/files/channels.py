@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wtfd_lib.files.cells import labels_of
+from wtfd_lib.files.dtypes import is_float, is_numeric
 from wtfd_lib.files.numbers import to_numbers
 from wtfd_lib.files.options import Options, listed
 from wtfd_lib.files.table import Table, is_unnamed, some
@@ -16,6 +17,7 @@ NEARBY = 0.02  # a value within this share of a sentinel shows that the channel 
 MOST_EXCESS = 5  # a sentinel that is over so many times as common as any value around it is a code all the same
 FEW_LABELS = 100  # a turbine's controller has some dozens of states; a column with more holds remarks
 KEPT_AS_TEXT = "kept as text"  # the role of a column that text_columns= names
+NO_NUMBERS = "no column holds numbers; for a log of alarms or failures, use read_events"
 
 
 def read_channels(cells: pd.DataFrame, table: Table, options: Options) -> pd.DataFrame:
@@ -60,16 +62,17 @@ def how_to_keep(cells: pd.DataFrame, left_out: list[str]) -> str:
     """The end of a note about columns that were left out, if one of them could be a status."""
     for name in left_out:
         codes, labels = pd.factorize(cells[name])
-        if cells[name].dtype.kind in "fiu" or not 0 < len(labels) <= FEW_LABELS:
+        if is_numeric(cells[name]) or not 0 < len(labels) <= FEW_LABELS:
             continue
         hint = f"; to choose rows by a status, keep it, as with text_columns={name!r}"
-        is_in_blocks = 0 < np.count_nonzero(np.diff(codes)) == len(labels) - 1 < len(codes) / 2
+        changes = np.count_nonzero(np.diff(codes))
+        is_in_blocks = changes == len(labels) - 1 and 0 < changes < len(codes) / 2
         return f"{hint}; if it names turbines, give turbine_column={name!r}" if is_in_blocks else hint
     return ""
 
 
 def has_numbers(channels: pd.DataFrame) -> bool:
-    return any(column.dtype.kind == "f" and column.notna().any() for _, column in channels.items())
+    return any(is_float(column) and column.notna().any() for _, column in channels.items())
 
 
 def _filler_role(name: str, values: np.ndarray, cells: pd.DataFrame) -> str | None:

@@ -10,9 +10,28 @@ from wtfd_lib.files.atomic import write_atomically
 
 
 def write_csv(table: pd.DataFrame, path: str | PathLike[str]) -> None:
-    """Write a table in UTF-8, with the mark that Excel needs. Text such as =A1 gets a ' before it, to stay text.
+    """Write a table as a CSV file that a spreadsheet opens safely.
 
-    An index that is a time or has a name becomes the first columns; plain row numbers are left out.
+    It is in UTF-8, with the mark that Excel needs. Text such as =A1 gets a ' before it, so that it stays text.
+
+    Parameters
+    ----------
+    table : DataFrame
+        An index that is a time or has a name becomes the first columns; plain row numbers are left out.
+    path : str or Path
+        The file, which is replaced whole or not at all.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> import pathlib, tempfile
+    >>> import pandas as pd
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "alarms.csv")
+    ...     wtfd.write_csv(pd.DataFrame({"remark": ["=A1"]}, index=[12.5]), file)
+    ...     print(file.read_text("utf-8-sig"), end="")
+    time,remark
+    12.5,'=A1
     """
     write_atomically(Path(path), csv_text(table))
 
@@ -43,4 +62,5 @@ def _is_time(index: pd.Index) -> bool:
 
 
 def _inert(cell: Any) -> Any:
+    """So that a spreadsheet does not run it as a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell

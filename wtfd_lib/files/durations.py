@@ -3,10 +3,10 @@
 import datetime
 import re
 
-import numpy as np
 import pandas as pd
 
 from wtfd_lib.files import names
+from wtfd_lib.files.dtypes import is_timedelta
 from wtfd_lib.files.numbers import tidy, to_numbers
 from wtfd_lib.files.options import SECONDS_IN, Options, listed
 from wtfd_lib.files.table import Table
@@ -17,17 +17,17 @@ WITH_COLONS = re.compile(
     r"(?:(\d+)(?: ?[^\W\d]+,? *| +|[.:](?=\d+:\d\d:)))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII
 )
 AMOUNT = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)\.?,? *")  # "1h 20m", "47 min" or PT1H20M
-LONGEST = 100 * 366 * SECONDS_IN["d"]
+LONGEST = 100 * 366 * SECONDS_IN["d"]  # a century
 
 
 def read_durations(table: Table, name: str, options: Options, *, starts_have_seconds: bool) -> pd.Series:
     """In seconds."""
     column = table.cells[name]
-    if column.dtype.kind == "m":
+    if is_timedelta(column):
         return column.dt.total_seconds()
-    written = table.units.get(name) or names.stem_and_unit(name)[1]
-    words = [names.time_unit(word) for word in [written, *names.words(name).split()]]
-    unit = options.duration_unit or next(filter(None, words), None)
+    written = table.units.get(name) or names.stem_and_unit(name).unit
+    named_units = [names.time_unit(word) for word in [written, *names.words(name).split()]]
+    unit = options.duration_unit or next(filter(None, named_units), None)
 
     texts = written_times(column.map(_plain, na_action="ignore"), table, options).dropna()
     if texts.str.fullmatch(r"[-+]?[\d.,' ]+([eE][-+]?\d+)?").all():
@@ -40,9 +40,7 @@ def read_durations(table: Table, name: str, options: Options, *, starts_have_sec
         seconds = pd.Series(numbers.values * SECONDS_IN[unit], texts.index)
     else:
         leading = _leading_unit(f"{name} {written}".lower(), unit, starts_have_seconds)
-        seconds = pd.Series(
-            [_seconds(text, leading, table.place(row), name) for row, text in texts.items()], texts.index
-        )
+        seconds = _from_texts(texts, leading, table)
     if (seconds.abs() > LONGEST).any():
         raise ValueError(
             f"{table.place(seconds.abs().idxmax())} lasts over a century by {name!r}: check duration_unit="
@@ -62,33 +60,45 @@ def _leading_unit(header: str, unit: str | None, starts_have_seconds: bool) -> s
     """Whether 00:47 begins with hours or with minutes."""
     if unit in ("h", "min"):
         return unit
-    if re.search(r"h+\W?m", header.partition(" ")[2]):
+    if re.search(r"h+\W?m", header.partition(" ")[2]):  # such as hh:mm
         return "h"
-    if re.search(r"m+\W?ss?\b", header):
+    if re.search(r"m+\W?ss?\b", header):  # such as mm:ss
         return "min"
     return None if starts_have_seconds else "h"  # a log kept to the minute has no seconds in its durations
 
 
-def _seconds(text: str, leading: str | None, place: str, name: str) -> float:
+def _from_texts(texts: pd.Series, leading: str | None, table: Table) -> pd.Series:
+    seconds = []
+    for row, text in texts.items():
+        try:
+            seconds.append(_with_colons(text, leading) if WITH_COLONS.fullmatch(text) else _with_units(text))
+        except ValueError as error:
+            raise ValueError(f"{table.quote_first(texts.loc[[row]])} {error}") from None
+    return pd.Series(seconds, texts.index, dtype=float)
+
+
+def _with_colons(text: str, leading: str | None) -> float:
+    days, first, second, third = WITH_COLONS.findall(text)[0]
+    if days or third or leading == "h":
+        seconds = float(third.replace(",", ".") or 0)
+        return SECONDS_IN["d"] * float(days or 0) + 3600 * float(first) + 60 * float(second) + seconds
+    if leading == "min":
+        return 60 * float(first) + float(second)
+    raise ValueError("could begin with hours or minutes: give duration_unit='h' or 'min'")
+
+
+def _with_units(text: str) -> float:
     if text == "0":
         return 0.0
-    if found := WITH_COLONS.fullmatch(text):
-        days, first, second, third = (float(part.replace(",", ".")) for part in found.groups("0"))
-        if found[1] or found[4] or leading == "h":
-            return SECONDS_IN["d"] * days + 3600 * first + 60 * second + third
-        if leading == "min":
-            return 60 * first + second
-        raise ValueError(
-            f"{place}: {text!r} in {name!r} could begin with hours or minutes: give duration_unit='h' or 'min'"
-        )
-    bare = re.sub(r"^P(\d+D)?T?", r"\1", text)
+    bare = re.sub(r"^P(\d+D)?T?", r"\1", text)  # ISO 8601's P1DT2H is 1D2H
     amounts = [
-        float(number.replace(",", ".")) * SECONDS_IN.get(names.time_unit(re.sub("^[mM]$", "min", word)) or "", np.nan)
+        float(number.replace(",", ".")) * SECONDS_IN[unit]
         for number, word in AMOUNT.findall(bare)
+        if (unit := "min" if word.lower() == "m" else names.time_unit(word))
     ]
-    if not amounts or AMOUNT.sub("", bare) or np.isnan(amounts).any():
+    unread, count = AMOUNT.subn("", bare)
+    if unread or not amounts or len(amounts) < count:
         raise ValueError(
-            f"{place}: {text[:80]!r} in {name!r} is not a duration; missing= lists cells that stand for none, "
-            "and end=False reads the log without ends"
+            "is not a duration; missing= lists cells that stand for none, and end=False reads the log without ends"
         )
     return sum(amounts)

@@ -1,59 +1,57 @@
 """Steps 4 and 5 for a log: each event's start and end, from the columns that hold them."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import pandas as pd
 
 from wtfd_lib.files import names
+from wtfd_lib.files.dates import day_comes_first
+from wtfd_lib.files.dtypes import has_fractions, is_dated, is_timedelta, is_written
 from wtfd_lib.files.durations import read_durations
 from wtfd_lib.files.event_times import NAME_THEM, EventColumns, Group
+from wtfd_lib.files.numbers import quiet_numbers
 from wtfd_lib.files.numeric_times import DAY, LAST_HHMMSS, day_count_in_range
 from wtfd_lib.files.options import Options
 from wtfd_lib.files.order import past_midnight
 from wtfd_lib.files.table import Table, some
-from wtfd_lib.files.time_columns import quiet_numbers
 from wtfd_lib.files.time_reading import kind_of, plus_seconds, read_time, time_of_day, written_times
-from wtfd_lib.files.times import day_comes_first, split
+from wtfd_lib.files.times import split
 from wtfd_lib.files.zones import in_zone, note_named_zone
 
 LAST_YEAR = 2099  # databases write such as 9999-12-31 for an event that has not ended
 
 
+class _Spans(NamedTuple):
+    columns: EventColumns  # the times may show that they are the other way round
+    starts: pd.Series
+    ends: pd.Series
+
+
 def read_spans(table: Table, columns: EventColumns, options: Options) -> pd.DataFrame:
     """`start` and `end` for every row. Their columns leave the table; a duration's stays."""
     options = _settled_for_both(table, columns, options)
-    if columns.end and _is_time_of_day(table, columns):
-        columns, starts, ends = _on_one_date(table, columns, options)
-    else:
-        starts = _read(table, columns.start, options)
-        if columns.end and starts.dtype.kind == "M":
-            _blank_zeros(table, columns.end[0])
-        ends = _read(table, columns.end, options) if columns.end else starts.where(starts.isna())
-        if not ends.count():
-            ends = starts.where(starts.isna())
-        elif not columns.is_named:
-            columns, starts, ends = _earlier_first(table, columns, starts, ends, options)
-        ends = _through_last_day(table, columns.end, starts, ends)
-        starts = _in_utc_if_named(starts, columns.start, beside=columns.end)
-        ends = _in_utc_if_named(ends, columns.end, beside=columns.start)
+    read = _on_one_date if columns.end and _is_time_of_day(table, columns) else _on_own_dates
+    columns, starts, ends = read(table, columns, options)
 
-    if starts.dtype.kind == "M":
+    if is_dated(starts):
         note_named_zone(columns.start, starts, table, options.timezone)
         starts = in_zone(starts, table, options.timezone)
-    if ends.dtype.kind == "M":
-        ends = _without_placeholders(table, ends)
-        ends = in_zone(ends, table, options.timezone, not_before=starts if starts.dtype.kind == "M" else None)
+    if is_dated(ends):
+        is_placeholder = ends.dt.year > LAST_YEAR
+        table.note_rows(is_placeholder, f"ends after the year {LAST_YEAR} count as missing")
+        ends = in_zone(
+            ends.mask(is_placeholder), table, options.timezone, not_before=starts if is_dated(starts) else None
+        )
     if columns.duration and not ends.count():
         ends = plus_seconds(starts, _durations(table, columns.duration, starts, options))
         table.roles[columns.duration] = "duration"
-    elif columns.duration and starts.dtype == ends.dtype and (ends.isna() & starts.notna()).any():
-        ends = _filled_from_durations(table, columns.duration, starts, ends, options)
     _check_same_kind(columns, starts, ends)
-    if (backwards := ends < starts).any():
-        table.note(
-            f"{backwards.sum()} events end before they start, so their ends count as missing; "
-            f"the first is {table.place(backwards.idxmax())}"
-        )
+    if columns.duration and columns.duration not in table.roles:
+        ends = _filled_from_durations(table, columns.duration, starts, ends, options)
+
+    backwards = ends < starts
+    table.note_rows(backwards, "events end before they start, so their ends count as missing")
     table.set_aside(columns.start, "start")
     table.set_aside(columns.end, "end")
     return pd.DataFrame({"start": starts, "end": ends.mask(backwards)})
@@ -62,30 +60,18 @@ def read_spans(table: Table, columns: EventColumns, options: Options) -> pd.Data
 def _settled_for_both(table: Table, columns: EventColumns, options: Options) -> Options:
     """One column may settle the order of day and month, or the kind of number, for the other."""
     both = [group[0] for group in (columns.start, columns.end) if group]
-    texts = [name for name in both if table.cells[name].dtype.kind not in "fiubmM"]
     if options.dayfirst is None and not options.time_format:
-        dates = {split(text)[0] for name in texts for text in written_times(table.cells[name], table, options).dropna()}
+        texts = [written_times(table.cells[name], table, options) for name in both if is_written(table.cells[name])]
+        dates = {split(text).date for column in texts for text in column.dropna().tolist()}
         options = replace(options, dayfirst=day_comes_first(dates))
     if options.time_unit is None and len(columns.start) == len(columns.end) == 1:
-        numbers = pd.concat([quiet_numbers(table, name) for name in both], ignore_index=True)
-        numbers = numbers[numbers != 0]
-        has_fractions = [(quiet_numbers(table, name) % 1 > 0).any() for name in both]
-        if has_fractions[0] != has_fractions[1] and (count := day_count_in_range(numbers)):
+        starts, ends = (quiet_numbers(table, name) for name in both)
+        numbers = pd.concat([starts, ends], ignore_index=True)
+        # By itself, the column without fractions would be read as seconds.
+        if has_fractions(starts) != has_fractions(ends) and (count := day_count_in_range(numbers[numbers != 0])):
             table.note(f"{some(both)} were read as day numbers; time_unit= overrides that")
             options = replace(options, time_unit=count)
     return options
-
-
-def _read(table: Table, group: Group, options: Options) -> pd.Series:
-    times = read_time(table, group, options, in_log=True).values
-    return past_midnight(times, table) if times.dtype.kind == "m" else times
-
-
-def _blank_zeros(table: Table, name: str) -> None:
-    """Among dates, 0 or 0000-00-00 stands for an event that has not ended."""
-    if (zeros := table.cells[name].astype("string").str.fullmatch(r"0[0\WT]*", na=False).astype(bool)).any():
-        table.note(f"{zeros.sum()} zeros among the dates in {name!r} count as missing")
-        table.cells = table.cells.assign(**{name: table.cells[name].mask(zeros)})
 
 
 def _is_time_of_day(table: Table, columns: EventColumns) -> bool:
@@ -97,23 +83,39 @@ def _is_time_of_day(table: Table, columns: EventColumns) -> bool:
     return len(columns.start) > 1 and quiet_numbers(table, columns.end[0]).max() <= LAST_HHMMSS
 
 
-def _on_one_date(table: Table, columns: EventColumns, options: Options) -> tuple[EventColumns, pd.Series, pd.Series]:
+def _on_own_dates(table: Table, columns: EventColumns, options: Options) -> _Spans:
+    """For a log whose ends, if it has any, are whole times as its starts are."""
+    starts = _read(table, columns.start, options)
+    if not columns.end:
+        return _without_ends(columns, starts)
+    if is_dated(starts):
+        _blank_zeros(table, columns.end[0])
+    ends = _read(table, columns.end, options)
+    if not ends.count():
+        return _without_ends(columns, starts)
+    if not columns.is_named:
+        columns, starts, ends = _earlier_first(table, _Spans(columns, starts, ends), options)
+    ends = _through_last_day(table, columns.end, starts, ends)
+    starts = _in_utc_if_named(starts, columns.start, beside=columns.end)
+    ends = _in_utc_if_named(ends, columns.end, beside=columns.start)
+    return _Spans(columns, starts, ends)
+
+
+def _on_one_date(table: Table, columns: EventColumns, options: Options) -> _Spans:
     """Each event ends at the first such time of day from its start on."""
     starts = _read(table, columns.start, options)
-    is_dated = starts.dtype.kind == "M"
-    if is_dated and starts.dt.tz is not None:
+    if is_dated(starts) and starts.dt.tz is not None:
         raise ValueError(f"{columns.end[-1]!r} has no date, and the starts have a UTC offset: {NAME_THEM}")
-    start_of_day = (starts - starts.dt.normalize()).dt.total_seconds() if is_dated else starts % DAY
+    start_of_day = (starts - starts.dt.normalize()).dt.total_seconds() if is_dated(starts) else starts % DAY
     lengths = time_of_day(table, columns.end[-1], starts.nunique(), options) - start_of_day
 
     # In "Date, Stop, Start", the turbine's stop is the event's start.
     is_reversed = list(table.cells).index(columns.end[-1]) < list(table.cells).index(columns.start[-1])
-    if not columns.is_named and is_reversed and (lengths < 0).sum() > (lengths > 0).sum():
+    if not columns.is_named and is_reversed and _is_mostly_negative(lengths):
         swapped = replace(columns, start=columns.start[:-1] + columns.end[-1:], end=columns.start[-1:], is_named=True)
         _note_order(table, swapped)
         return _on_one_date(table, swapped, options)
-    if (overnight := lengths < 0).any():
-        table.note(f"{overnight.sum()} events end on the next day; the first is {table.place(overnight.idxmax())}")
+    table.note_rows(lengths < 0, "events end on the next day")
     lengths %= DAY
     if columns.duration:  # it alone shows an event of several days
         try:
@@ -121,33 +123,55 @@ def _on_one_date(table: Table, columns: EventColumns, options: Options) -> tuple
             lengths += DAY * days.clip(lower=0).fillna(0)
         except ValueError:
             table.note(f"{columns.duration!r} was not read, so no event lasts over a day; give duration_unit=")
-    return columns, starts, plus_seconds(starts, lengths)
+    return _Spans(columns, starts, plus_seconds(starts, lengths))
 
 
-def _earlier_first(
-    table: Table, columns: EventColumns, first: pd.Series, second: pd.Series, options: Options
-) -> tuple[EventColumns, pd.Series, pd.Series]:
-    if first.dtype.kind == second.dtype.kind == "M":
-        apart = second.dt.tz_localize(None) - first.dt.tz_localize(None)
-        offsets = apart.dropna().unique()
-        is_offset = len(offsets) <= 2 and (offsets % pd.Timedelta("30min") == pd.Timedelta(0)).all()
-        if first.dtype != second.dtype and is_offset and apart.notna().all():
-            table.note(f"{columns.end[-1]!r} seems to be the start in another zone, and was not taken for the end")
-            return replace(columns, end=[]), first, first.where(first.isna())
-        if first.dtype != second.dtype:
-            if not options.timezone:
-                return columns, first, second
-            apart = in_zone(second, table, options.timezone) - in_zone(first, table, options.timezone)
-        apart = apart.dt.total_seconds()
-    elif first.dtype == second.dtype:
+def _read(table: Table, group: Group, options: Options) -> pd.Series:
+    times = read_time(table, group, options, in_log=True).values
+    return past_midnight(times, table) if is_timedelta(times) else times
+
+
+def _without_ends(columns: EventColumns, starts: pd.Series) -> _Spans:
+    return _Spans(columns, starts, pd.Series(index=starts.index, dtype=starts.dtype))
+
+
+def _blank_zeros(table: Table, name: str) -> None:
+    """Among dates, 0 or 0000-00-00 stands for an event that has not ended."""
+    zeros = table.cells[name].astype("string").str.fullmatch(r"0[0\WT]*", na=False).astype(bool)
+    if zeros.any():
+        table.note(f"{zeros.sum()} zeros among the dates in {name!r} count as missing")
+        table.cells = table.cells.assign(**{name: table.cells[name].mask(zeros)})
+
+
+def _earlier_first(table: Table, spans: _Spans, options: Options) -> _Spans:
+    """Where the names do not say which time is the start."""
+    columns, first, second = spans
+    if first.dtype == second.dtype:
         apart = second - first
+    elif not (is_dated(first) and is_dated(second)):
+        return spans  # which `_check_same_kind` refuses
+    elif _differ_by_zone(first, second):
+        table.note(f"{columns.end[-1]!r} seems to be the start in another zone, and was not taken for the end")
+        return _without_ends(replace(columns, end=[]), first)
+    elif options.timezone:
+        apart = in_zone(second, table, options.timezone) - in_zone(first, table, options.timezone)
     else:
-        return columns, first, second
-    if (apart < 0).sum() > (apart > 0).sum():
-        columns = replace(columns, start=columns.end, end=columns.start)
-        _note_order(table, columns)
-        return columns, second, first
-    return columns, first, second
+        return spans  # likewise
+    if not _is_mostly_negative(apart.dt.total_seconds() if is_timedelta(apart) else apart):
+        return spans
+    swapped = replace(columns, start=columns.end, end=columns.start)
+    _note_order(table, swapped)
+    return _Spans(swapped, second, first)
+
+
+def _differ_by_zone(first: pd.Series, second: pd.Series) -> bool:
+    """Whether the clocks always differ by one or two numbers of half hours: one for summer, one for winter."""
+    apart = second.dt.tz_localize(None) - first.dt.tz_localize(None)
+    return apart.nunique() <= 2 and bool((apart % pd.Timedelta("30min") == pd.Timedelta(0)).all())
+
+
+def _is_mostly_negative(seconds: pd.Series) -> bool:
+    return bool((seconds < 0).sum() > (seconds > 0).sum())
 
 
 def _note_order(table: Table, columns: EventColumns) -> None:
@@ -156,7 +180,7 @@ def _note_order(table: Table, columns: EventColumns) -> None:
 
 def _all_at_midnight(times: pd.Series) -> bool:
     filled = times.dropna()
-    return times.dtype.kind == "M" and times.dt.tz is None and len(filled) > 0 and filled.equals(filled.dt.normalize())
+    return is_dated(times) and times.dt.tz is None and len(filled) > 0 and filled.equals(filled.dt.normalize())
 
 
 def _through_last_day(table: Table, group: Group, starts: pd.Series, ends: pd.Series) -> pd.Series:
@@ -165,7 +189,7 @@ def _through_last_day(table: Table, group: Group, starts: pd.Series, ends: pd.Se
         return ends
     texts = [cell for cell in table.cells[group[0]] if isinstance(cell, str)]
     # Text shows whether midnight was written. A workbook's date does not, so there the starts must show it.
-    has_times = any(split(text)[1] for text in texts) if texts else not _all_at_midnight(starts)
+    has_times = any(split(text).clock for text in texts) if texts else not _all_at_midnight(starts)
     if has_times:
         return ends
     table.note(f"{group[0]!r} has dates without times, so each event lasts to the end of that day")
@@ -175,34 +199,23 @@ def _through_last_day(table: Table, group: Group, starts: pd.Series, ends: pd.Se
 def _in_utc_if_named(times: pd.Series, own: Group, *, beside: Group) -> pd.Series:
     """For "Start (UTC)" beside "End (local)", which must not be subtracted as they stand."""
     is_named = names.UTC.search(names.words(" ".join(own))) and names.LOCAL.search(names.words(" ".join(beside)))
-    return times.dt.tz_localize("UTC") if is_named and times.dtype.kind == "M" and times.dt.tz is None else times
+    return times.dt.tz_localize("UTC") if is_named and is_dated(times) and times.dt.tz is None else times
 
 
 def _filled_from_durations(table: Table, name: str, starts: pd.Series, ends: pd.Series, options: Options) -> pd.Series:
     """For events that have a duration but a blank end. Beside the ends, durations that cannot be read are no loss."""
+    if ends.count() >= starts.count():
+        return ends
     try:
         seconds = _durations(table.draft(), name, starts.where(ends.isna()), options)
     except ValueError:
         return ends
-    lasting = seconds > 0
-    if lasting.any():
-        table.note(
-            f"{lasting.sum()} events have no end but a duration in {name!r}, which gave it; "
-            f"the first is {table.place(lasting.idxmax())}"
-        )
-    return ends.mask(lasting, plus_seconds(starts, seconds))
-
-
-def _without_placeholders(table: Table, ends: pd.Series) -> pd.Series:
-    if (far := ends.dt.year > LAST_YEAR).any():
-        table.note(
-            f"{far.sum()} ends after the year {LAST_YEAR} count as missing; the first is {table.place(far.idxmax())}"
-        )
-    return ends.mask(far)
+    table.note_rows(seconds > 0, f"events have no end but a duration in {name!r}, which gave it")
+    return ends.mask(seconds > 0, plus_seconds(starts, seconds))
 
 
 def _durations(table: Table, name: str, starts: pd.Series, options: Options) -> pd.Series:
-    seconds = starts.dt.second if starts.dtype.kind == "M" else starts % 60
+    seconds = starts.dt.second if is_dated(starts) else starts % 60
     rows = replace(table, cells=table.cells.loc[starts.notna()], rows=table.rows.copy())  # without a row of totals
     return read_durations(rows, name, options, starts_have_seconds=bool((seconds > 0).any())).reindex(starts.index)
 

@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass, field
 
+import pandas as pd
+
 from wtfd_lib.files import names
-from wtfd_lib.files.numeric_times import day_count_in_range, stamps_by_size
+from wtfd_lib.files.dtypes import has_fractions
+from wtfd_lib.files.numbers import quiet_numbers
+from wtfd_lib.files.numeric_times import ABOVE_DATES, day_count_in_range, stamps_by_size
 from wtfd_lib.files.options import Options, listed
 from wtfd_lib.files.table import Table, some
-from wtfd_lib.files.time_columns import may_hold_stamps, quiet_numbers
+from wtfd_lib.files.time_columns import may_hold_stamps
 from wtfd_lib.files.time_reading import Kind, calendar_part, kind_of
 
 Group = list[str]  # the columns of one time: a date and a time of day, or one that has both
@@ -28,13 +32,16 @@ def find_event_columns(table: Table, options: Options) -> EventColumns:
         table.require(given, option)
     is_end_given = bool(end) or options.end is False or options.duration is not None
     durations = [name for name in table.cells.columns if _is_duration(table, name)]
+    if start and is_end_given:
+        return EventColumns(start, end, options.duration)
+    if start and options.duration_unit and durations:
+        return EventColumns(start, duration=durations[0])
     if start:
-        found = EventColumns(start, end, options.duration)
-        if options.duration_unit and not is_end_given:
-            found.duration = next(iter(durations), None)
-        if not (is_end_given or found.duration):
-            _note_possible_ends(table, start, durations)
-        return found
+        others = [name for name in table.cells.columns if name not in start]
+        _note_no_ends(
+            table, [name for name in others if kind_of(table.cells[name]) or _is_plainly(name, "end")] + durations
+        )
+        return EventColumns(start)
 
     groups = _time_groups(table, but=[*durations, *listed(options.duration)])
     if not groups:
@@ -42,25 +49,31 @@ def find_event_columns(table: Table, options: Options) -> EventColumns:
             f"no column holds dates or times; name one with start=. It has {some(table.cells.columns, 40)}"
         )
     if is_end_given:
-        others = [group for group in groups if not (end and end[-1] in group)] or groups
-        starts = [group for group in others if _side(group) == "start"]
-        return EventColumns((starts or others)[0], end, options.duration)
+        return EventColumns(_start_beside(end, groups), end, options.duration)
     found = _start_and_end(table, groups)
     # Of several, such as a duration in hours and in minutes, one that says its unit is the best.
-    durations.sort(key=lambda name: not (names.stem_and_unit(name)[1] or kind_of(table.cells[name])))
-    found.duration = next(iter(durations), None)
-    timed = [name for name in table.cells.columns if name not in found.start and _has_time_unit(name)]
+    with_units = [name for name in durations if names.stem_and_unit(name).unit or kind_of(table.cells[name])]
+    found.duration = next(iter(with_units + durations), None)
     if not (found.end or found.duration):
-        taken = [name for group in groups for name in group]
-        timed += [name for name in table.cells.columns if name not in taken and _may_be_unknown_times(table, name)]
-        if timed:
-            table.note(f"the events have no ends; end= or duration= can name one of {some(dict.fromkeys(timed))}")
+        others = [name for name in table.cells.columns if name not in found.start]
+        _note_no_ends(table, [name for name in others if _has_time_unit(name) or _may_be_unknown_times(table, name)])
     return found
+
+
+def _start_beside(end: Group, groups: list[Group]) -> Group:
+    """The first time that is named as a start, or else the first that is not the end."""
+    others = [group for group in groups if not (end and end[-1] in group)] or groups
+    return next((group for group in others if _side(group) == "start"), others[0])
+
+
+def _note_no_ends(table: Table, candidates: list[str]) -> None:
+    if candidates:
+        table.note(f"the events have no ends; end= or duration= can name one of {some(dict.fromkeys(candidates))}")
 
 
 def _may_be_unknown_times(table: Table, name: str) -> bool:
     cells = table.cells[name].dropna().head(100).astype(str)
-    return may_hold_stamps(cells) and quiet_numbers(table, name).isna().all()
+    return may_hold_stamps(cells) and not kind_of(table.cells[name]) and quiet_numbers(table, name).isna().all()
 
 
 def _side(group: Group) -> str | None:
@@ -95,7 +108,7 @@ def _is_duration(table: Table, name: str) -> bool:
 
 
 def _has_time_unit(name: str) -> bool:
-    words = [names.stem_and_unit(name)[1], *(word for word in names.words(name).split() if len(word) > 1)]
+    words = [names.stem_and_unit(name).unit, *(word for word in names.words(name).split() if len(word) > 1)]
     return any(map(names.time_unit, words)) and not calendar_part(name)
 
 
@@ -105,15 +118,9 @@ def _is_lost_time(name: str) -> bool:
     return _has_time_unit(name) and bool(names.LOST_TIME.search(text)) and not names.ABOUT_TIME.search(text)
 
 
-def _note_possible_ends(table: Table, start: Group, durations: list[str]) -> None:
-    others = [name for name in table.cells.columns if name not in start]
-    if unused := [name for name in others if kind_of(table.cells[name]) or _is_plainly(name, "end")] + durations:
-        table.note(f"the events have no ends; end= or duration= can name one of {some(dict.fromkeys(unused))}")
-
-
 def _is_plainly(name: str, side: str) -> bool:
     """Whether a name is such as "End" or "reset_time", unlike "Stop code" and "End value"."""
-    rest = names.stem_and_unit(name)[0].split()
+    rest = names.stem_and_unit(name).stem.split()
     rest = [word for word in rest if not (_side([word]) or names.ABOUT_TIME.search(word))]
     return _side([name]) == side and set(rest) <= {"at", "of", "t", "local", "event", "alarm", "fault"}
 
@@ -126,53 +133,79 @@ def _time_groups(table: Table, *, but: list[str]) -> list[Group]:
     if len(clocks) == len(kinds) and all(part in parts for part in ("year", "month", "day")):
         clocks.sort(key=lambda clock: _side([clock]) == "end")
         return [[parts["year"], parts["month"], parts["day"], *clocks[:1]], *([clock] for clock in clocks[1:])]
+    is_one_date = list(kinds.values()).count("date") == 1
     groups = []
-    for name in kinds:
-        if kinds[name] == "clock":
-            continue
-        partners = []
-        if kinds[name] == "date":
-            side = _side([name])
-            partners = [clock for clock in clocks if side and _side([clock]) == side]
-            partners = partners or [clock for clock in clocks if side is None or _side([clock]) is None]
-            if side is None and any(_side([clock]) != "end" for clock in partners):
-                is_shared = sum(kind == "date" for kind in kinds.values()) == 1
-                partners = [clock for clock in partners if not is_shared or _side([clock]) != "end"]
-        groups.append([name, *partners[:1]])
-        clocks = [clock for clock in clocks if clock not in partners[:1]]
+    for name, kind in kinds.items():
+        if kind == "stamp":
+            groups.append([name])
+        elif kind == "date":
+            clock = _clock_of(name, clocks, is_one_date)
+            groups.append([name, *clock])
+            clocks = [other for other in clocks if other not in clock]
     return groups + [[clock] for clock in clocks]
+
+
+def _clock_of(date: str, clocks: list[str], is_one_date: bool) -> list[str]:
+    """The time of day that goes with a date, if there is one: the first whose name does not speak against it."""
+    side = _side([date])
+    if side:
+        same_side = [clock for clock in clocks if _side([clock]) == side]
+        return (same_side or [clock for clock in clocks if _side([clock]) is None])[:1]
+    if is_one_date:  # it goes with the start, wherever the end stands
+        return ([clock for clock in clocks if _side([clock]) != "end"] or clocks)[:1]
+    return clocks[:1]
 
 
 def _kinds(table: Table, columns: list[str]) -> dict[str, Kind]:
     """Of all the columns that hold times, whether as text or as numbers."""
-    kinds: dict[str, Kind] = {}
+    written: dict[str, Kind] = {}
     numeric = {}
     for name in columns:
         side = _side([name])
         if kind := kind_of(table.cells[name], among_words=side is not None):
-            kinds[name] = kind
+            written[name] = kind
         elif side or names.ABOUT_TIME.search(names.words(name)) or calendar_part(name) == "h":
-            numbers = quiet_numbers(table, name)
-            if (numbers := numbers[numbers != 0].dropna()).size:  # 0 may stand for "not yet"
-                numeric[name] = numbers
+            numbers = quiet_numbers(table, name).dropna()
+            if numbers.any():
+                numeric[name] = numbers[numbers != 0]  # 0 may stand for "not yet"
 
-    is_plain = {
-        name: _is_plainly(name, "start") or _is_plainly(name, "end") or names.is_time_name(name) for name in numeric
-    }
+    kinds = dict(written)
     for name, numbers in numeric.items():
-        is_about_time = is_plain[name] or names.ABOUT_TIME.search(names.words(name))
-        if is_about_time and (stamps_by_size(numbers) is not None or day_count_in_range(numbers)):
-            is_date = (numbers % 1 == 0).all() and numbers.max() < 1e8 and names.ABOUT_DATES.search(names.words(name))
-            if is_date or "date" not in kinds.values() or (numbers % 1 > 0).any():
-                kinds[name] = "date" if is_date else "stamp"
-    rest = [name for name in numeric if name not in kinds]
+        if kind := _kind_by_size(name, numbers, is_beside_date="date" in kinds.values()):
+            kinds[name] = kind
+    small = [name for name in numeric if name not in kinds]
+    plain = [name for name in small if _is_plain_time(name)]
     if "date" in kinds.values() and "clock" not in kinds.values():  # times of day such as 0412
-        kinds |= {name: "clock" for name in rest if is_plain[name] or calendar_part(name) == "h"}
-    elif not kinds or set(kinds) <= set(numeric):  # seconds
-        plain = [name for name in rest if is_plain[name]]
-        sided = [next((name for name in rest if _side([name]) == side), None) for side in ("start", "end")]
-        kinds |= dict.fromkeys(plain or ([] if kinds or not sided[0] else filter(None, sided)), "stamp")
+        kinds |= {name: "clock" for name in small if name in plain or calendar_part(name) == "h"}
+    elif plain and not written:  # seconds
+        kinds |= dict.fromkeys(plain, "stamp")
+    elif not kinds:
+        kinds |= dict.fromkeys(_first_of_each_side(small), "stamp")
     return {name: kinds[name] for name in columns if name in kinds}
+
+
+def _kind_by_size(name: str, numbers: pd.Series, *, is_beside_date: bool) -> Kind | None:
+    """Of numbers that have the size of dates, under a name that agrees."""
+    if not (_is_plain_time(name) or names.ABOUT_TIME.search(names.words(name))):
+        return None
+    if stamps_by_size(numbers) is None and not day_count_in_range(numbers):
+        return None
+    if has_fractions(numbers):
+        return "stamp"
+    if numbers.max() < ABOVE_DATES and names.ABOUT_DATES.search(names.words(name)):
+        return "date"
+    return None if is_beside_date else "stamp"  # there, 41209 is the time of day 04:12:09
+
+
+def _is_plain_time(name: str) -> bool:
+    return _is_plainly(name, "start") or _is_plainly(name, "end") or names.is_time_name(name)
+
+
+def _first_of_each_side(columns: list[str]) -> list[str]:
+    """Empty if none is named as a start."""
+    starts = [name for name in columns if _side([name]) == "start"]
+    ends = [name for name in columns if _side([name]) == "end"]
+    return starts[:1] + ends[:1] if starts else []
 
 
 def _start_and_end(table: Table, groups: list[Group]) -> EventColumns:
@@ -197,38 +230,47 @@ def _start_and_end(table: Table, groups: list[Group]) -> EventColumns:
 
 
 def _could_be_times(table: Table, name: str) -> bool:
+    """Unlike a flag or a code under such a name as "Reset"."""
     texts = table.cells[name].dropna().astype(str)
     return bool((texts.str.count(r"\d") >= 4).any()) or names.words(name) in ("end", "end time")
 
 
 def _about_the_event(table: Table, groups: list[Group]) -> list[Group]:
     """Without the times that are about the log's entry, or that repeat another: a bare date, or another zone's."""
-
-    def is_date(group: Group) -> bool:
-        return len(group) == 1 and _side(group) is None and kind_of(table.cells[group[0]]) == "date"
-
-    def is_constant(group: Group) -> bool:
-        """Such as the time of the export, or of commissioning."""
-        cells = table.cells[group]
-        is_filled = len(cells) > 2 and cells.notna().all(axis=None)
-        return is_filled and _side(group) is None and len(cells.drop_duplicates()) == 1
-
-    def without_zone(group: Group) -> str:
-        stem = names.ZONE.sub("", names.words(" ".join(group)))
-        return " ".join(word for word in stem.split() if not names.ABOUT_TIME.search(word))
-
     kept = [group for group in groups if not names.BOOKKEEPING.search(names.words(group[-1]))]
     if all(_side(group) == "end" and not _names_a_stop(group) for group in kept):  # then "Received" is the start
         kept = groups
-    kept = [group for group in kept if not is_constant(group)] or kept
+    kept = [group for group in kept if not _is_constant(table, group)] or kept
     if any(kind_of(table.cells[group[0]]) == "stamp" for group in kept):
-        kept = [group for group in kept if not is_date(group)]
+        kept = [group for group in kept if not _is_bare_date(table, group)]
     distinct: list[Group] = []
     for group in kept:
-        twins = [other for other in distinct if without_zone(other) == without_zone(group)]
-        zones = {"".join(names.ZONE.findall(names.words(other[-1]))) for other in [group, *twins]}
-        if len(zones) == 1:
+        if not any(_differ_in_zone_only(group, other) for other in distinct):
             distinct.append(group)
     if unused := [name for group in groups if group not in distinct for name in group]:
         table.note(f"these times were taken for neither the start nor the end: {some(unused)}")
     return distinct
+
+
+def _is_constant(table: Table, group: Group) -> bool:
+    """Such as the time of the export, or of commissioning."""
+    cells = table.cells[group]
+    is_filled = len(cells) > 2 and cells.notna().all(axis=None)
+    return is_filled and _side(group) is None and len(cells.drop_duplicates()) == 1
+
+
+def _is_bare_date(table: Table, group: Group) -> bool:
+    return len(group) == 1 and _side(group) is None and kind_of(table.cells[group[0]]) == "date"
+
+
+def _differ_in_zone_only(group: Group, other: Group) -> bool:
+    """As "Start UTC" and "Start time (local)" do."""
+
+    def zone(columns: Group) -> list[str]:
+        return names.ZONE.findall(names.words(columns[-1]))
+
+    def other_words(columns: Group) -> list[str]:
+        words = names.ZONE.sub("", names.words(" ".join(columns))).split()
+        return [word for word in words if not names.ABOUT_TIME.search(word)]
+
+    return other_words(group) == other_words(other) and zone(group) != zone(other)

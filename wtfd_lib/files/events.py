@@ -9,9 +9,9 @@ from wtfd_lib.files.event_spans import read_spans
 from wtfd_lib.files.event_times import find_event_columns
 from wtfd_lib.files.formats import naming, report
 from wtfd_lib.files.joining import Paths, Piece, check_same_time, files_of, joint_account, read_pieces
-from wtfd_lib.files.options import LARGEST_FILE, Names, Off, Options, listed
-from wtfd_lib.files.table import Table, unique_names
-from wtfd_lib.files.time_columns import quiet_numbers
+from wtfd_lib.files.numbers import quiet_numbers
+from wtfd_lib.files.options import LARGEST_FILE, Names, Off, Options
+from wtfd_lib.files.table import Table, is_unnamed, unique_names
 
 
 def read_events(
@@ -40,18 +40,26 @@ def read_events(
     """Read a log of alarms or failures, for `score` to take as ground truth.
 
     The times are found by their contents, so the header may be in any language. Where they are in doubt, a ValueError
-    names the option that settles it. The formats, and the parameters that are not below, are `read_recording`'s.
+    names the option that settles it.
 
     Parameters
     ----------
-    start, end
+    path : str, Path or list of them
+        A file in any format that `read_recording` reads. Several, in a list or as a pattern, are joined.
+    part, encoding, separator, max_bytes, header, units_line
+        As for `read_recording`.
+    start, end : str or list of str, optional
         The column of each, or its date's and its time of day's. An end that is only a time of day is the first such
-        time after the start. `end=False` reads the log without ends.
-    duration, duration_unit
-        The column that gives the ends if `end` does not, and the unit of its numbers: "s", "min", "h" or "d". For
-        durations such as 01:30, it is the unit of the first number.
-    turbine
+        time after the start. ``end=False`` reads the log without ends.
+    duration : str, optional
+        The column that gives the ends if `end` does not.
+    turbine : str or int, optional
         Keep one turbine's events. Otherwise all are kept.
+    turbine_column, skip_columns, decimal, missing, dayfirst, time_format, time_unit, timezone
+        As for `read_recording`.
+    duration_unit : str, optional
+        The unit of the duration's numbers: "s", "min", "h" or "d". For durations such as 01:30, it is that of the
+        first number.
 
     Returns
     -------
@@ -61,8 +69,8 @@ def read_events(
 
     Examples
     --------
-    >>> import pathlib, tempfile
     >>> import wtfd_lib as wtfd
+    >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     log = pathlib.Path(folder, "log.csv")
     ...     _ = log.write_text("Start,Duration (min),Text\\n2021-03-01 10:00,45,Fan fault\\n")
@@ -84,8 +92,8 @@ def read_events(
 
 
 def _read_piece(source: str, table: Table, options: Options) -> Piece:
-    table.require(listed(options.skip_columns), "skip_columns")
-    table.set_aside(listed(options.skip_columns), "skipped")
+    """Steps 3 to 5 for one file, sheet or member."""
+    table.skip(options)
     filled = table.cells.notna().any(axis=1)
     table.count_out((~filled).sum(), "empty")
     table.cells = table.cells.loc[filled]
@@ -94,16 +102,14 @@ def _read_piece(source: str, table: Table, options: Options) -> Piece:
 
     spans = read_spans(table, find_event_columns(table, options), options)
     timeless = spans["start"].isna()
-    if timeless.any():
-        place = table.place(timeless.idxmax())
-        if timeless.mean() > 0.5:
-            raise ValueError(f"{place} has no start, nor have most others; start= names another column")
-        table.note(
-            f"{timeless.sum()} rows have no start, like a total or a footer, and were left out; the first is {place}"
+    if timeless.mean() > 0.5:
+        raise ValueError(
+            f"{table.place(timeless.idxmax())} has no start, nor have most others; start= names another column"
         )
-        table.count_out(timeless.sum(), "no time")
-        table.cells = table.cells.loc[~timeless]
-    unnamed = [name for name in table.cells.columns if name.startswith("column ")]
+    table.note_rows(timeless, "rows have no start, like a total or a footer, and were left out")
+    table.count_out(timeless.sum(), "no time")
+    table.cells = table.cells.loc[~timeless]
+    unnamed = [name for name in table.cells.columns if is_unnamed(name)]
     table.set_aside([name for name in unnamed if table.cells[name].isna().all()], "empty")
 
     others = pd.DataFrame({name: _typed(table, name) for name in table.cells.columns}, table.cells.index)
@@ -134,7 +140,7 @@ def _typed(table: Table, name: str) -> pd.Series:
     text = column.dropna().astype(str).str.strip()
     if len(text) and text.str.fullmatch(r"[-+−]?(?!0\d)[\d.,]*\d([eE][-+]?\d+)?").all():
         numbers = quiet_numbers(table, name)
-        if numbers.count() == len(text) and numbers.abs().max() < 2**53:
+        if numbers.count() == len(text) and numbers.abs().max() < 2**53:  # a float would round a longer code
             return numbers.astype("int64") if (numbers % 1 == 0).all() else numbers
     return text.reindex(column.index)
 

@@ -3,6 +3,7 @@
 import gzip
 import io
 import re
+import traceback
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -13,16 +14,32 @@ from pathlib import Path
 
 from wtfd_lib.files import delimited, encodings, fast, foreign, matlab, parquet, workbooks
 from wtfd_lib.files.options import Options
-from wtfd_lib.files.table import Table, check_size, choose_parts
+from wtfd_lib.files.table import PIECE_BYTES, Table, check_size, choose_parts
 
 DEEPEST_PACKING = 3  # such as a workbook in a zip archive in a gzip file
+GZIP_MARK = b"\x1f\x8b"
+ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")  # the second begins an empty archive
 FAST_FORMAT_IDS = (b"\x01\0", b"\x02\0", b"\x03\0", b"\x04\0")
 # How the parsers under pandas, openpyxl and pyarrow put it, when they raise no MemoryError.
 NO_MEMORY = re.compile(r"out of memory|bad_alloc|alloc of size|allocate memory|failed to map segment", re.IGNORECASE)
 
 
 class RecordingWarning(UserWarning):
-    """The reader changed something or left it out, and says what."""
+    """A note from `read_recording` or `read_events` on what it changed, assumed or left out.
+
+    The same notes are in the result's ``attrs["notes"]``.
+
+    Examples
+    --------
+    Once you have read the notes, you can silence them:
+
+    >>> import wtfd_lib as wtfd
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=wtfd.RecordingWarning):
+    ...     signals = wtfd.read_recording(wtfd.example_recording())
+    >>> signals.attrs["notes"]
+    []
+    """
 
 
 class OutOfMemoryError(MemoryError, ValueError):
@@ -65,15 +82,18 @@ def damage(kind: str) -> Iterator[None]:
     except Exception as error:
         if isinstance(error, MemoryError) or NO_MEMORY.search(str(error)):
             raise MemoryError from None
-        raised_at = error.__traceback__
-        while raised_at and raised_at.tb_next:
-            raised_at = raised_at.tb_next
-        if type(error) is ValueError and raised_at and raised_at.tb_frame.f_globals["__name__"].startswith("wtfd_lib"):
+        if _is_our_refusal(error):
             raise
         raise ValueError(f"this {kind} is cut short or damaged ({str(error)[:200] or type(error).__name__})") from None
 
 
+def _is_our_refusal(error: Exception) -> bool:
+    *_, (raising_frame, _) = traceback.walk_tb(error.__traceback__)
+    return type(error) is ValueError and raising_frame.f_globals["__name__"].startswith("wtfd_lib")
+
+
 def report(files: list[Path], notes: list[str]) -> None:
+    """Gives each note as a warning, at the line that called the reader."""
     source = files[0].name if len(files) == 1 else f"{len(files)} files"
     for note in notes:
         warnings.warn(f"{source}: {note}", RecordingWarning, stacklevel=3)
@@ -90,14 +110,18 @@ def read_tables(file: Path, options: Options, *, as_text: bool = False) -> dict[
 
 
 def _unpack(content: bytes, name: str, options: Options, as_text: bool, depth: int) -> dict[str, Table]:
-    if depth and content.startswith(b"\x1f\x8b"):
+    """`depth` is how many more layers of packing may be opened."""
+    if depth and content.startswith(GZIP_MARK):
         with damage("gzip file"):
             check_size(_gzip_size(content, options), options)
             content = gzip.decompress(content)
         return _unpack(content, name.removesuffix(".gz"), options, as_text, depth - 1)
-    if not (depth and content.startswith((b"PK\x03\x04", b"PK\x05\x06"))):
-        return _read_unpacked(content, name, options, as_text)
+    if depth and content.startswith(ZIP_MARKS):
+        return _unzip(content, options, as_text, depth)
+    return _read_unpacked(content, name, options, as_text)
 
+
+def _unzip(content: bytes, options: Options, as_text: bool, depth: int) -> dict[str, Table]:
     with damage("zip archive or workbook"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         if "xl/workbook.xml" in archive.namelist():
             workbooks.check_workbook_size(archive, options)
@@ -116,6 +140,7 @@ def _unpack(content: bytes, name: str, options: Options, as_text: bool, depth: i
     tables = {}
     for member, packed in members.items():
         with within(member):
+            # Without `part`, a member gives one table or is refused.
             (tables[member],) = _unpack(packed, member.lower(), options, as_text, depth - 1).values()
         # Each may be packed again, and they share the limit.
         check_size(sum(table.cells.memory_usage().sum() for table in tables.values()), options)
@@ -126,7 +151,7 @@ def _gzip_size(content: bytes, options: Options) -> int:
     """Counted, and never held, because the size that a gzip file states may be false."""
     size = 0
     with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
-        while size <= options.max_bytes and (piece := stream.read(1 << 22)):
+        while size <= options.max_bytes and (piece := stream.read(PIECE_BYTES)):
             size += len(piece)
     return size
 

@@ -18,15 +18,15 @@ def find_header(above: list[Row], shape: Shape, notes: list[str], word: str) -> 
     """The names are in the lowest row that could hold them and does not describe the row above it."""
     candidates = _candidates(above, shape)
     if not candidates:
+        notes.append("it has no header, so the columns were numbered; if it has one, give its line with header=")
         return Header([])
     units = None
     names = candidates.pop()
     while candidates and _gives_units(names, candidates[-1], shape):
         units = names
         names = candidates.pop()
-    units = next((row for row in above if row.line > names.line and is_units(row.cells)), units)
+    header = Header([names], units_under(names, above) or units)
 
-    header = Header([names], units)
     for upper in reversed([row for row in above if row.line < names.line]):
         if not _groups_columns(upper, header.names, shape):
             break
@@ -34,12 +34,26 @@ def find_header(above: list[Row], shape: Shape, notes: list[str], word: str) -> 
     top = header.names[0]
     if top is not names and shape.names_all(top.cells) and not _repeats([top], shape):
         notes.append(f"the names join {word}s {top.line} to {names.line}; header={top.line} takes the first alone")
-    upper = candidates[-1] if candidates else names
-    # A header of two lines may be written as two comments.
-    upper_cells = [text_at(upper.cells, 0).lstrip("#"), *upper.cells[1:]] if is_comment(names.cells) else upper.cells
-    if len(header.names) > 1 or upper.line != names.line - 1 or not shape.names_all(upper_cells):
-        return header
+    if top is names and candidates and _is_rival(candidates[-1], names, shape):
+        _settle_rival(candidates[-1], header, shape, notes, word)
+    return header
 
+
+def units_under(names: Row, rows: list[Row]) -> Row | None:
+    return next((row for row in rows if row.line > names.line and is_units(row.cells)), None)
+
+
+def _is_rival(upper: Row, names: Row, shape: Shape) -> bool:
+    """Whether the row just above the names could be a header too."""
+    cells = upper.cells
+    if is_comment(names.cells):  # a header of two lines may be written as two comments
+        cells = [text_at(cells, 0).lstrip("#"), *cells[1:]]
+    return upper.line == names.line - 1 and shape.names_all(cells)
+
+
+def _settle_rival(upper: Row, header: Header, shape: Shape, notes: list[str], word: str) -> None:
+    """It holds the units, or the user must choose, or is told of the choice."""
+    (names,) = header.names
     if header.units is None and is_units(upper.cells):
         header.units = upper
     elif _stands_under_names(names, upper, shape):
@@ -49,7 +63,6 @@ def find_header(above: list[Row], shape: Shape, notes: list[str], word: str) -> 
         )
     elif len(shape.valued) > 2:  # over fewer columns, any title looks like a header
         notes.append(f"the names are those of {word} {names.line}; header= can take or join those of {upper.line}")
-    return header
 
 
 def _candidates(above: list[Row], shape: Shape) -> list[Row]:
@@ -66,6 +79,7 @@ def _candidates(above: list[Row], shape: Shape) -> list[Row]:
 
 
 def is_units(cells: list[Any]) -> bool:
+    """Whether at least half of the filled cells are units, and none is a number or a time."""
     filled = [str(cell).strip().lstrip("# ") for cell in cells if not is_blank(cell)]
     filled = [cell for cell in filled if cell != "1"]  # the unit of a ratio
     units = [cell for cell in filled if UNIT.fullmatch(cell)]
@@ -74,6 +88,7 @@ def is_units(cells: list[Any]) -> bool:
 
 
 def _gives_units(row: Row, upper: Row, shape: Shape) -> bool:
+    """Whether the row describes the columns that the upper one names."""
     if _names_time(row, shape) and not _names_time(upper, shape) and text_at(row.cells, shape.key) != "seconds":
         return _is_time_among_units(row, upper, shape)  # otherwise its channels are called rpm and kW
     if is_units(row.cells):
@@ -118,7 +133,9 @@ def _groups_columns(upper: Row, lower: list[Row], shape: Shape) -> bool:
 
 
 def _repeats(rows: list[Row], shape: Shape) -> int:
-    names = [name for name in join_names(rows, shape)[0] if name]
+    """How many columns would repeat another's name, if these rows were the header."""
+    all_names, _ = join_names(rows, shape)
+    names = [name for name in all_names if name]
     return len(names) - len(set(names))
 
 

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from wtfd_lib.files.cells import Row, is_blank, is_comment, is_data, is_time, text_at
-from wtfd_lib.files.header import Header, find_header, is_units, join_names
+from wtfd_lib.files.header import Header, find_header, is_units, join_names, units_under
 from wtfd_lib.files.names import is_time_name
 from wtfd_lib.files.options import Options, listed
 from wtfd_lib.files.shape import Shape, shape_of
@@ -35,49 +35,58 @@ class Layout:
 def find_layout(rows: Iterable[Row], sample: list[list[Any]], options: Options, *, word: str = "line") -> Layout:
     """`rows` are those that are not blank, and are read only as far as needed. `sample` has some of the later ones."""
     shape = shape_of(sample)
-    given = listed(options.header)
-    top = _top(rows, shape, max([0, *given, options.units_line or 0]))
+    top = _top(rows, shape, max([0, *listed(options.header), options.units_line or 0]))
     if not top:
         raise ValueError("the file is empty")
-    units_line = options.units_line
-    if not given and text_at(top[0].cells, 0) == "TOA5" and len(top) > 2:
-        # Campbell's loggers follow this line with the names, the units, and the statistic of each column.
-        given = [top[1].line]
-        units_line = top[2].line if units_line is None and not any(map(is_time, top[2].cells)) else units_line
+    options = _with_campbells_lines(top, options)
 
     notes: list[str] = []
-    if any(given):
-        header = _given_header(top, given, word)
+    if any(listed(options.header)):
+        header = Header([_row_at(top, line, "header", word) for line in sorted(listed(options.header))])
         shape = shape or _shape_under(header.names[-1])
-        first = _first_row_under(top, max(*given, options.units_line or 0), shape)
-        header.units = next((row for row in top[:first] if row.line > max(given) and is_units(row.cells)), None)
+        first = _first_row_under(top, max(header.names[-1].line, options.units_line or 0), shape)
+        header.units = units_under(header.names[-1], top[:first])
     elif shape is None:
         raise ValueError("it has no rows of data (if it has, but with no number or known time in them, give header=)")
-    elif given:
-        header = Header([])
-        first = _first_row_without_header(top, _first_fitting_row(top, shape), shape)
     else:
         first = _first_fitting_row(top, shape)
-        header = find_header(top[:first], shape, notes, word)
+        is_header_sought = not listed(options.header)
+        header = find_header(top[:first], shape, notes, word) if is_header_sought else Header([])
         if header.names:
             first = _first_row_under(top, header.names[-1].line, shape)
         else:
-            notes.append("it has no header, so the columns were numbered; if it has one, give its line with header=")
             first = _first_row_without_header(top, first, shape)
     if first == len(top):
         raise ValueError("it has a header but no rows")
-    if units_line is not None:
-        header.units = _row_at(top, units_line, "units_line", word) if units_line else None
+    if options.units_line is not None:
+        header.units = _row_at(top, options.units_line, "units_line", word) if options.units_line else None
 
     names, groups = _names(header, top[:first], shape)
-    written_units = [text_at(header.units.cells, column) if header.units else "" for column in range(len(names))]
-    if shape.key < len(names) and not names[shape.key] and is_time_name(written_units[shape.key]):
-        names[shape.key] = written_units[shape.key]
-        written_units[shape.key] = ""
+    units = [text_at(header.units.cells, column) if header.units else "" for column in range(len(names))]
+    if shape.key < len(names) and not names[shape.key] and is_time_name(units[shape.key]):
+        names[shape.key] = units[shape.key]
+        units[shape.key] = ""
     names = unique_names(names, notes)
-    units = {name: _bare_unit(unit) for name, unit in zip(names, written_units, strict=True) if unit}
-    group_of = {name: group for name, group in zip(names, groups, strict=False) if group}
-    return Layout(names, units, group_of, shape, top[:first], top[first:], notes, word)
+    return Layout(
+        names=names,
+        units={name: _bare_unit(unit) for name, unit in zip(names, units, strict=True) if unit},
+        groups={name: group for name, group in zip(names, groups, strict=False) if group},
+        shape=shape,
+        above=top[:first],
+        first_rows=top[first:],
+        notes=notes,
+        word=word,
+    )
+
+
+def _with_campbells_lines(top: list[Row], options: Options) -> Options:
+    """Campbell's loggers follow a line that begins with TOA5 by the names, the units, and each column's statistic."""
+    if listed(options.header) or text_at(top[0].cells, 0) != "TOA5" or len(top) < 3:
+        return options
+    _, names, units, *_ = top
+    if options.units_line is None and not any(map(is_time, units.cells)):
+        return replace(options, header=names.line, units_line=units.line)
+    return replace(options, header=names.line)
 
 
 def _top(rows: Iterable[Row], shape: Shape | None, last_given_line: int) -> list[Row]:
@@ -94,6 +103,7 @@ def _top(rows: Iterable[Row], shape: Shape | None, last_given_line: int) -> list
 
 
 def _first_fitting_row(top: list[Row], shape: Shape) -> int:
+    """The place in `top` of the first row that looks like the later rows of data."""
     fitting = [number for number, row in enumerate(top) if shape.fits(row.cells)]
     if not fitting:
         return next((number for number, row in enumerate(top) if shape.is_mostly_values(row.cells)), len(top))
@@ -101,7 +111,8 @@ def _first_fitting_row(top: list[Row], shape: Shape) -> int:
     # A title may hold a date or a number just where the data do. The header after it shows that it is a title.
     if headers and fitting[0] < headers[0]:
         later = [number for number in fitting if number > headers[0]]
-        if len(fitting) - len(later) <= max(len(later), 2):
+        titles = len(fitting) - len(later)
+        if titles <= max(len(later), 2):
             return later[0]
     return fitting[0]
 
@@ -122,16 +133,14 @@ def _first_row_under(top: list[Row], header_line: int, shape: Shape) -> int:
 
 
 def _first_row_without_header(top: list[Row], first: int, shape: Shape) -> int:
+    """Rows just above the first fitting one are data too, if they lack only their time."""
+
     def is_values(cells: list[Any]) -> bool:
         return shape.has_width(cells) and shape.holds_values(cells) and (is_blank(cells[0]) or is_data(cells[0]))
 
     while first and is_values(top[first - 1].cells):
         first -= 1
     return first
-
-
-def _given_header(top: list[Row], lines: list[int], word: str) -> Header:
-    return Header([_row_at(top, line, "header", word) for line in sorted(lines)])
 
 
 def _row_at(top: list[Row], line: int, option: str, word: str) -> Row:

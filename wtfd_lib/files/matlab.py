@@ -1,27 +1,24 @@
 """MAT-files as Simulink saves them: a matrix with time first, a structure with time, or vectors beside a time."""
 
-import io
 import re
-import struct
-import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.io import loadmat
 from scipy.io.matlab import MatlabOpaque
 
+from wtfd_lib.files.mat_variables import read_variables
 from wtfd_lib.files.options import Options
-from wtfd_lib.files.table import Table, check_size, choose_parts, some, unique_names
+from wtfd_lib.files.table import Table, choose_parts, some, unique_names
 
-MATRIX, COMPRESSED = 14, 15  # element types of version 5
-PLAIN_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18)
 TIME_VARIABLE = re.compile(r"(time|tout|t)(_\w+|\d+)?|\w+_(time|t)", re.IGNORECASE)
 PLAIN_TIME_VARIABLES = ("time", "tout", "t")
 
 
 class Series(NamedTuple):
+    """The signals that share one time."""
+
     time: np.ndarray
     signals: list[tuple[str, np.ndarray]]
     has_named_time: bool
@@ -29,13 +26,7 @@ class Series(NamedTuple):
 
 
 def read_mat(content: bytes, options: Options) -> dict[str, Table]:
-    if content.startswith(b"MATLAB 7.3") or content[512:516] == b"\x89HDF":
-        variables = _read_hdf5(content, options)
-    else:
-        if content.startswith(b"MATLAB"):
-            _check_elements(memoryview(content)[128:], ">" if content[126:128] == b"MI" else "<", options, True)
-        variables = loadmat(io.BytesIO(content), simplify_cells=True)
-    variables = {name: value for name, value in variables.items() if not name.startswith("__")}
+    variables = read_variables(content, options)
     found = dict(_series("", variables))
     if not found:
         raise ValueError(
@@ -67,59 +58,6 @@ def _table(together: list[Series], arrays: dict[str, str]) -> Table:
     return table
 
 
-def _check_elements(content: memoryview, order: str, options: Options, top: bool = False) -> int:
-    """SciPy trusts every type and size, and can crash on a wrong one. Returns the size unpacked."""
-    place = unpacked = 0
-    while place < len(content):
-        kind, size = struct.unpack_from(f"{order}II", content, place)
-        if kind >> 16:  # a small element, which fits in its tag
-            kind, size, fits = kind & 0xFFFF, 0, kind >> 16 <= 4
-        else:
-            fits = place + 8 + size <= len(content)
-        if not fits or kind not in (*PLAIN_TYPES, MATRIX, COMPRESSED):
-            raise ValueError("this MAT-file is cut short or damaged: an element's type or size is impossible")
-        body = content[place + 8 : place + 8 + size]
-        if kind == COMPRESSED:
-            inflater = zlib.decompressobj()
-            body = memoryview(inflater.decompress(body, int(min(options.max_bytes, 2**62)) - unpacked + 1))
-            check_size(unpacked + len(body), options)
-        if kind == MATRIX and size:
-            dimensions = np.frombuffer(body[24:][: struct.unpack_from(f"{order}I", body, 20)[0]], f"{order}i4")
-            sparse_or_object = struct.unpack_from(f"{order}I", body, 8)[0] & 0xFF in (5, 16, 17)
-            if not sparse_or_object and (dimensions.min() < 0 or dimensions.prod(dtype=float) > size):
-                raise ValueError("this MAT-file is damaged: a variable is larger than the room that it has")
-        if kind in (MATRIX, COMPRESSED):
-            _check_elements(body, order, options)
-        unpacked, place = unpacked + len(body), place + 8 + size + (0 if top else -size % 8)
-    return unpacked
-
-
-def _read_hdf5(content: bytes, options: Options) -> dict[str, Any]:
-    import h5py
-
-    total = 0
-
-    def read(node: Any) -> Any:
-        nonlocal total
-        if isinstance(node, h5py.Group):
-            fields = {name: read(node[name]) for name in node if not name.startswith("#")}
-            if fields and all(isinstance(value, list) for value in fields.values()):  # an array of structures
-                return [dict(zip(fields, values, strict=True)) for values in zip(*fields.values(), strict=True)]
-            return fields
-        total += 8 * node.size
-        check_size(total, options)
-        if node.attrs.get("MATLAB_empty") or "MATLAB_object_decode" in node.attrs:
-            return ""
-        if h5py.check_dtype(ref=node.dtype):
-            return [read(node.file[reference]) for reference in node[()].ravel()]
-        if node.attrs.get("MATLAB_class") in (b"char", "char"):
-            return "".join(map(chr, node[()].ravel()))
-        return np.squeeze(node[()].T)
-
-    with h5py.File(io.BytesIO(content), "r") as file:
-        return read(file)
-
-
 def _is_numbers(value: Any) -> bool:
     return isinstance(value, np.ndarray) and value.dtype.kind in "fiub" and value.ndim > 0 and value.size > 1
 
@@ -129,10 +67,13 @@ def _rises(values: np.ndarray) -> bool:
 
 
 def _columns(name: str, values: Any, rows: int) -> list[tuple[str, np.ndarray]]:
+    """The named signals in an array, whichever way it lies. Empty if it has not so many rows."""
     if not _is_numbers(values) or rows not in (values.shape[0], values.shape[-1]):
         return []
     matrix = (values if len(values) == rows else values.T).reshape(rows, -1)
-    return [(name if matrix.shape[1] == 1 else f"{name}_{n}", column) for n, column in enumerate(matrix.T, start=1)]
+    if matrix.shape[1] == 1:
+        return [(name, matrix[:, 0])]
+    return [(f"{name}_{number}", column) for number, column in enumerate(matrix.T, start=1)]
 
 
 def _inside(path: str, key: object) -> str:
@@ -160,7 +101,7 @@ def _series(path: str, value: Any) -> Iterator[tuple[str, Series]]:
         for matrix in sorted((value, value.T), key=len, reverse=True):  # a "To File" block puts time in a row
             if _rises(matrix[:, 0]) and len(matrix) > 2:
                 signals = _columns(path.rpartition(".")[2], matrix[:, 1:], len(matrix))
-                yield path, Series(matrix[:, 0], signals, False, [path])
+                yield path, Series(matrix[:, 0], signals, has_named_time=False, variables=[path])
                 return
 
 
@@ -169,7 +110,7 @@ def _series_in_structure(path: str, fields: dict[str, Any]) -> Iterator[tuple[st
     clocks = _clocks(fields)
     taken = set(clocks)
     for clock in clocks:
-        series = Series(fields[clock], [], True, [_inside(path, clock)])
+        series = Series(fields[clock], signals=[], has_named_time=True, variables=[_inside(path, clock)])
         for key in [key for key in fields if key not in taken]:
             for variable, label, values in _signals(path, key, fields[key]):
                 if columns := _columns(label, values, len(series.time)):
@@ -177,7 +118,9 @@ def _series_in_structure(path: str, fields: dict[str, Any]) -> Iterator[tuple[st
                     series.variables.append(variable)
                     taken.add(key)
         if series.signals:
-            yield path if path and clock == clocks[0] else _inside(path, clock), series
+            is_structures_own = bool(path) and clock == clocks[0]
+            name = path if is_structures_own else _inside(path, clock)
+            yield name, series
     for key in fields:
         if key not in taken:
             yield from _series(_inside(path, key), fields[key])

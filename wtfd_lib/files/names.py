@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from typing import NamedTuple
 
 
 def _any_of(pattern: str) -> re.Pattern[str]:
@@ -69,9 +70,8 @@ BOOKKEEPING = _any_of(r"\back|quitt|modified|updated|exported|imported|received|
 DURATION = _any_of(
     r"durat|dauer|dur[eé]e|duraci|duraç|\bdur\b|down ?time|elapsed|^(event )?length\b|длительн|持续|时长"
 )
-LOST_TIME = _any_of(
-    r"outage|lost|stop|fault|alarm|event|^(hours|minutes|mins)$"
-)  # a duration, if it has a unit of time
+# A duration, if it has a unit of time.
+LOST_TIME = _any_of(r"outage|lost|stop|fault|alarm|event|^(hours|minutes|mins)$")
 
 # These match a cell.
 TURBINE_LABEL = _any_of(r"(.*[\W_])?(t|wt|wtg|wec|wea|turbine?)[\W_]?[a-z]?\d{1,4}")
@@ -84,6 +84,8 @@ _SYMBOL = (
 )
 SYMBOL = _any_of(rf"({_SYMBOL})( ?(rms|pk|peak|p-?p|pk-pk|rh|abs|[CF]))?")
 UNIT = _any_of(rf"[(\[].*[)\]]|-|{SYMBOL.pattern}|utc|ts|rn|avg|smp|std|max|(yyyy|dd|hh)\W.*")
+
+# These are looked for in longer text.
 TURBINE_IN_NAME = _any_of(r"(?<![a-z])(?:wtg?|wec|wea|turbine)[\W_]?0*(\d{1,3})(?!\d)")  # of a file or sheet
 
 # Bytes alone cannot tell a few words in these encodings apart. Nearly every header has one of: wind speed, wind
@@ -115,21 +117,27 @@ def time_unit(text: str) -> str | None:
     return next((unit for unit, spelling in TIME_UNITS.items() if spelling.fullmatch(text.strip(" ."))), None)
 
 
-def stem_and_unit(name: str) -> tuple[str, str]:
+class StemAndUnit(NamedTuple):
+    stem: str
+    unit: str
+
+
+def stem_and_unit(name: str) -> StemAndUnit:
     """A name's words apart from its unit, which stands in brackets or is a unit of time at its end."""
     if unit := unit_in_brackets(name):
-        return words(_IN_BRACKETS.sub("", name)), unit
-    stem, _, last = words(re.sub(r"\.\d+$", "", name)).rpartition(" ")
+        return StemAndUnit(words(_IN_BRACKETS.sub("", name)), unit)
+    all_words = words(re.sub(r"\.\d+$", "", name))  # without the number of a repeated name
+    stem, _, last = all_words.rpartition(" ")
     if time_unit(last):
-        return stem.removesuffix(" in") or last, last
-    return f"{stem} {last}".strip(), ""
+        return StemAndUnit(stem.removesuffix(" in") or last, last)
+    return StemAndUnit(all_words, "")
 
 
 def unit_of_time_column(name: str) -> str:
     """As written in the name, also in its middle: "hours" for "time_hours_since_start"."""
     later_words = words(name).split()[1:]
-    return stem_and_unit(name)[1] or next(filter(time_unit, later_words), "")
+    return stem_and_unit(name).unit or next(filter(time_unit, later_words), "")
 
 
 def is_time_name(name: str) -> bool:
-    return bool(TIME.fullmatch(stem_and_unit(name)[0]))
+    return bool(TIME.fullmatch(stem_and_unit(name).stem))

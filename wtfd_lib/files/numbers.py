@@ -4,11 +4,13 @@ import re
 from collections.abc import Collection, Iterable
 from decimal import Decimal
 from enum import IntEnum
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from wtfd_lib.files.dtypes import is_numeric, is_written
 from wtfd_lib.files.table import Table
 
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "n.a.", "null", "none", "nat", "missing"}
@@ -21,6 +23,7 @@ _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 _FORTRAN = r"[-+]?\d?\.\d{2,}[-+][1-3]\d\d"  # an exponent of three digits takes the place of the E
 # A historian's message may hold a code. It has a word, and does not begin like a measurement.
 _MESSAGE = re.compile(r"(?![-+<>~.,\s]*\d).*?(?<!\w)[^\W\d_]{3,}(?!\w)")
+# By the decimal mark. Thousands are set off by the other mark (also in India's groups of two), a space or a '.
 NUMBER = {
     ".": re.compile(
         rf"[-+]?(?:[1-9]\d{{0,2}}(?:(?:,\d{{2,3}})*,\d{{3}}|(?:[ ']\d{{3}})+)|\d+|(?=\.\d))(?:\.\d*)?{_EXPONENT}"
@@ -50,8 +53,12 @@ def is_number(cell: str) -> bool:
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The marks that some cell proves. 1,234 proves neither."""
-    fitting = ([mark for mark, pattern in NUMBER.items() if pattern.fullmatch(cell)] for cell in cells)
-    return {marks[0] for marks in fitting if len(marks) == 1}
+    proven = set()
+    for cell in cells:
+        fitting = [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(cell)]
+        if len(fitting) == 1:
+            proven.add(fitting[0])
+    return proven
 
 
 def proven_mark(cells: Iterable[str]) -> str | None:
@@ -104,55 +111,89 @@ class _Kind(IntEnum):
     GARBLED = 4  # digits and signs that make no number
 
 
+_SLIPS = (_Kind.LABEL, _Kind.GARBLED)
+
+
 def to_numbers(column: pd.Series, table: Table, missing: Collection[str] = ()) -> Numbers | None:
     """The column's values, or None if it holds text. Cells in `missing` count as missing."""
-    if column.dtype.kind in "fiub":
+    if is_numeric(column):
         return Numbers(column.to_numpy(dtype=float, na_value=np.nan), "")
-    if column.dtype.kind in "mMc":
+    if not is_written(column):
         return None
     values = np.full(len(column), np.nan)
     if table.decimal == "." and _is_mostly_digits(column):  # a few odd cells should not slow the rest
         values = np.array(pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan))
-    unread = np.isnan(values)
+    is_left = np.isnan(values)
+    rest = _DistinctCells(column[is_left], table, missing, are_all=bool(is_left.all()))
 
-    # The rest are worked out once for each distinct cell.
-    codes, distinct = pd.factorize(column[unread])
-    counts = np.bincount(codes[codes >= 0], minlength=len(distinct))
-    cells = [tidy(cell) if isinstance(cell, str) else _written(cell) for cell in distinct]
-    cells = ["" if cell in missing else cell for cell in cells]
-    unit = _shared_unit(cells) if unread.all() else ""
-    if unit:
-        cells = [cell.removesuffix(unit).rstrip() for cell in cells]
-    kinds = np.array([_kind(cell) for cell in cells], dtype=int)
-    tally = np.bincount(kinds, weights=counts, minlength=len(_Kind))
-    readable = tally[_Kind.NUMBER] + np.count_nonzero(~unread)
-    if readable < max(tally[_Kind.LABEL], FEWEST_NUMBERS * tally[_Kind.WORDS :].sum()):
+    readable = np.count_nonzero(~is_left) + rest.count(_Kind.NUMBER)
+    others = rest.count(_Kind.WORDS, _Kind.LABEL, _Kind.GARBLED)
+    if readable < max(rest.count(_Kind.LABEL), FEWEST_NUMBERS * others):
         return None
-
-    def located(number: int) -> str:
-        row = column.index[unread][np.argmax(codes == number)]
-        return f"{table.place(row)}: {str(distinct[number])[:80]!r} in {column.name!r}"
-
     # Real files have the odd slip of the hand. More than that is a way of writing numbers that we do not know.
-    slips = kinds >= _Kind.LABEL
-    if counts[slips].sum() > TOLERATED_SHARE * readable:
-        raise ValueError(
-            f"{located(int(slips.argmax()))} is not a number; missing= lists such cells, and skip_columns= columns"
-        )
-    proven = decimal_marks(cell for cell, written in zip(cells, distinct, strict=True) if isinstance(written, str))
-    mark = proven.pop() if len(proven) == 1 and unread.all() else table.decimal
-    numbers = np.full(len(cells) + 1, np.nan)  # the last is for code -1, an empty cell
-    for number in np.flatnonzero(kinds == _Kind.NUMBER).tolist():
-        try:
-            numbers[number] = _number(cells[number], mark if isinstance(distinct[number], str) else ".")
-        except ValueError as error:
-            raise ValueError(f"{located(number)} {error}") from None
-    spelled = (kinds != _Kind.NUMBER) & np.array([bool(cell) for cell in cells], dtype=bool)
-    if spelled.any():
-        first = int((slips if slips.any() else spelled).argmax())
-        table.note(f"cells that are not numbers count as missing: {counts[spelled].sum()}, such as {located(first)}")
-    values[unread] = numbers[codes]
-    return Numbers(values, unit)
+    if rest.count(*_SLIPS) > TOLERATED_SHARE * readable:
+        raise ValueError(f"{rest.example()} is not a number; missing= lists such cells, and skip_columns= columns")
+    values[is_left] = rest.numbers()
+    rest.note_missing()
+    return Numbers(values, rest.unit)
+
+
+def quiet_numbers(table: Table, name: str) -> pd.Series:
+    """A look at a column that leaves no note. It is all NaN if the column does not hold numbers."""
+    column = table.cells[name]
+    try:
+        numbers = to_numbers(column, table.draft())
+    except ValueError:
+        numbers = None
+    values = np.nan if numbers is None else np.where(np.isinf(numbers.values), np.nan, numbers.values)
+    return pd.Series(values, column.index, name=name, dtype=float)
+
+
+class _DistinctCells:
+    """Cells of one column, each distinct one worked out once. `are_all` says that the column has no others."""
+
+    def __init__(self, column: pd.Series, table: Table, missing: Collection[str], *, are_all: bool) -> None:
+        self.column = column
+        self.table = table
+        self.are_all = are_all
+        self.codes, written = pd.factorize(column)  # an empty cell has the code -1
+        self.counts = np.bincount(self.codes[self.codes >= 0], minlength=len(written))
+        self.is_text = [isinstance(cell, str) for cell in written.tolist()]
+        texts = [_as_text(cell) for cell in written.tolist()]
+        texts = ["" if text in missing else text for text in texts]
+        self.unit = _shared_unit(texts) if are_all else ""
+        self.texts = [text.removesuffix(self.unit).rstrip() for text in texts] if self.unit else texts
+        self.kinds = np.array([_kind(text) for text in self.texts], dtype=int)
+
+    def count(self, *kinds: _Kind) -> int:
+        return int(self.counts[np.isin(self.kinds, kinds)].sum())
+
+    def numbers(self) -> np.ndarray:
+        """One for each row. A column may have a decimal mark of its own, if its cells prove it."""
+        proven = decimal_marks(compress(self.texts, self.is_text))
+        mark = proven.pop() if len(proven) == 1 and self.are_all else self.table.decimal
+        numbers = np.full(len(self.texts) + 1, np.nan)  # the last is for the code -1
+        for code in np.flatnonzero(self.kinds == _Kind.NUMBER).tolist():
+            try:
+                numbers[code] = _number(self.texts[code], mark if self.is_text[code] else ".")
+            except ValueError as error:
+                raise ValueError(f"{self._quote(code)} {error}") from None
+        return numbers[self.codes]
+
+    def note_missing(self) -> None:
+        if count := self.counts[self._is_other_text()].sum():
+            self.table.note(f"cells that are not numbers count as missing: {count}, such as {self.example()}")
+
+    def example(self) -> str:
+        """Of a cell that is not a number: a slip, if there is one."""
+        is_slip = np.isin(self.kinds, _SLIPS)
+        return self._quote(is_slip.argmax() if is_slip.any() else self._is_other_text().argmax())
+
+    def _is_other_text(self) -> np.ndarray:
+        return (self.kinds != _Kind.NUMBER) & np.array([bool(text) for text in self.texts], dtype=bool)
+
+    def _quote(self, code: int | np.integer) -> str:
+        return self.table.quote_first(self.column[self.codes == code])
 
 
 def _is_mostly_digits(column: pd.Series) -> bool:
@@ -174,6 +215,7 @@ def _kind(cell: str) -> _Kind:
 
 
 def _shared_unit(cells: list[str]) -> str:
+    """The unit that follows every number, as in "12.5 %", or "" if there is no such unit."""
     units = set()
     for cell in cells:
         if any(map(str.isdigit, cell)) and not cell.startswith("#"):
@@ -189,10 +231,13 @@ def _number(cell: str, mark: str | None) -> float:
         raise ValueError('could have a decimal comma or thousands: give decimal="," or "."')
     if not NUMBER[mark or "."].fullmatch(cell):
         raise ValueError(f"does not use the decimal mark {mark!r}, as other cells do")
-    plain = re.sub(r"[ '.]" if mark == "," else r"[ ',]", "", cell).replace(",", ".")
-    return float(re.sub(r"[dD]|(?<=\d)(?=[-+])", "e", plain))
+    between_thousands = r"[ '.]" if mark == "," else r"[ ',]"
+    plain = re.sub(between_thousands, "", cell).replace(",", ".")
+    return float(re.sub(r"[dD]|(?<=\d)(?=[-+])", "e", plain))  # Fortran's 1.5D3 and 1.5-300
 
 
-def _written(cell: object) -> str:
-    """A workbook's cell that is not text."""
+def _as_text(cell: object) -> str:
+    """A workbook's or a Parquet file's cell need not be text."""
+    if isinstance(cell, str):
+        return tidy(cell)
     return repr(float(cell)) if isinstance(cell, int | float | np.number | np.bool_ | Decimal) else str(cell)

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import pandas as pd
 
 from wtfd_lib.files import names
+from wtfd_lib.files.dtypes import is_in_order
+from wtfd_lib.files.numbers import quiet_numbers
 from wtfd_lib.files.numeric_times import stamps_by_size
 from wtfd_lib.files.options import Options, listed
 from wtfd_lib.files.table import Table, some
-from wtfd_lib.files.time_columns import quiet_numbers, time_kinds
+from wtfd_lib.files.time_columns import time_kinds
 from wtfd_lib.files.time_reading import TimeColumn, read_time
 
 
@@ -85,14 +87,13 @@ def _blocks(times: list[list[str]], columns: list[str]) -> list[Block]:
 def _without_channel(time: str, channel: str) -> str:
     """Gives "time" for "oil time" beside "oil", and for "Time.1"."""
     own = names.words(channel).split()
-    rest = [word for word in names.stem_and_unit(time)[0].split() if word not in own or names.TIME.fullmatch(word)]
+    rest = [word for word in names.stem_and_unit(time).stem.split() if word not in own or names.TIME.fullmatch(word)]
     return re.sub(r"\d+", "", " ".join(rest)).strip()
 
 
 def _could_be_an_index(other: pd.Series, main: pd.Series) -> bool:
     filled = other.dropna()
-    is_ordered = filled.is_unique and (filled.is_monotonic_increasing or filled.is_monotonic_decreasing)
-    return other.dtype == main.dtype and len(filled) > 1 and is_ordered
+    return other.dtype == main.dtype and len(filled) > 1 and filled.is_unique and is_in_order(filled)
 
 
 def _is_another_series(other: pd.Series, main: pd.Series) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from wtfd_lib.files.options import Options
-from wtfd_lib.files.table import Table, check_size, some, unique_names
+from wtfd_lib.files.table import FLOAT_BYTES, Table, check_size, some, unique_names
 
 BATCH_BYTES = 100_000_000  # the most that measuring a column of text may hold at a time
 
@@ -28,6 +28,7 @@ def read_parquet(content: bytes, options: Options) -> Table:
     if isinstance(cells.columns, pd.MultiIndex):
         groups = [str(parts[0]) for parts in cells.columns]
         cells.columns = [" ".join(map(str, parts)) for parts in cells.columns]
+    # An unnamed index is the time if it holds floats or stamps, and otherwise row numbers.
     if cells.index.names == [None] and cells.index.dtype.kind in "fmM":
         cells = cells.rename_axis("time")
     cells = cells.reset_index(drop=cells.index.names == [None], allow_duplicates=True)
@@ -47,6 +48,7 @@ def _decoded(cell: Any) -> Any:
 
 
 def _stored_type(kind: Any) -> Any:
+    """An extension type, such as pandas' intervals, wraps another."""
     return getattr(kind, "storage_type", kind)
 
 
@@ -58,7 +60,7 @@ def _check_unpacked_size(content: bytes, file: Any, names: list[str], options: O
         for number in range(file.metadata.num_columns):
             chunk = file.metadata.row_group(group).column(number)
             if chunk.path_in_schema in names:
-                width = max(8, file.schema.column(number).length)
+                width = max(FLOAT_BYTES, file.schema.column(number).length)
                 rows = max(chunk.num_values, file.metadata.row_group(group).num_rows)
                 size += max(width * rows, chunk.total_uncompressed_size)
                 if chunk.physical_type == "BYTE_ARRAY":

@@ -14,6 +14,8 @@ COUNT = re.compile(r"\W*\d+ +[^\W\d]{4,}.*")  # such as "18 rows selected"
 
 @dataclass(frozen=True)
 class Shape:
+    """The usual row of data. Columns are numbered from 0."""
+
     width: int
     used: list[int]  # the columns that are not blank
     valued: list[int]  # those of them that hold numbers or times
@@ -28,13 +30,15 @@ class Shape:
         return len(cells) > self.used[-1] and all(map(is_blank, cells[self.width :]))
 
     def fits(self, cells: list[Any]) -> bool:
+        """Whether the row is plainly one of data."""
         return self.has_width(cells) and self.has_key(cells) and not is_comment(cells) and not is_setting(cells)
 
     def holds_values(self, cells: list[Any]) -> bool:
         return any(is_data(cell_at(cells, column)) for column in self.valued)
 
     def is_mostly_values(self, cells: list[Any]) -> bool:
-        return 2 * sum(is_data(cell_at(cells, column)) for column in self.valued) >= len(self.valued)
+        values = [column for column in self.valued if is_data(cell_at(cells, column))]
+        return len(values) >= len(self.valued) / 2
 
     def could_name(self, cells: list[Any]) -> bool:
         """Whether the row has names, or units, over enough of the columns. Some names may be numbers."""
@@ -43,14 +47,15 @@ class Shape:
             return False
         if any(isinstance(cell, str) and RULE.fullmatch(cell.strip()) for cell in over_values):
             return False
-        filled = sum(not is_blank(cell_at(cells, column)) for column in self.used)
+        filled = [column for column in self.used if not is_blank(cell_at(cells, column))]
         fewest = 1 if is_blank(cells[0]) else min(len(self.used), 2)  # an index often has no name
-        named = [is_text(cell) or cell == "-" for cell in over_values]
-        return filled >= max(len(self.used) / 2, fewest) and (named[0] or 2 * sum(named) >= len(named))
+        is_name = [is_text(cell) or cell == "-" for cell in over_values]
+        is_half_filled = len(filled) >= max(len(self.used) / 2, fewest)
+        return is_half_filled and (is_name[0] or is_name.count(True) >= len(is_name) / 2)
 
     def names_all(self, cells: list[Any]) -> bool:
         """Whether the row can be nothing but a header: it has text over every column of values."""
-        columns = [column for column in self.valued if column or not is_blank(cells[0])]
+        columns = [column for column in self.valued if column > 0 or not is_blank(cells[0])]
         if not columns or not self.has_width(cells) or is_comment(cells) or is_setting(cells):
             return False
         return all(is_text(cell_at(cells, column)) for column in columns)
@@ -83,22 +88,29 @@ def shape_of(sample: list[list[Any]]) -> Shape | None:
     rows = rows[len(rows) // 2 :] if len(rows) > 8 else rows  # in a short file, the first half may be titles
     if not rows:
         return None
-    # Rows full of values outweigh titles and footers, which have one or two.
-    weights: Counter[int] = Counter()
-    for cells in rows:
-        weights[len(cells)] += min(sum(map(is_data, cells[:8])), 3) ** 2 or 1
-    width = weights.most_common(1)[0][0]
+    width = _usual_width(rows)
     columns = list(zip(*(cells for cells in rows if len(cells) == width), strict=True))
 
     used = [number for number, column in enumerate(columns) if not all(map(is_blank, column))]
     valued = [number for number in used if _holds_values(columns[number])] or used
     for number in valued:
         filled = [cell for cell in columns[number] if not is_blank(cell)]
-        if is_time(filled[len(filled) // 2]) and 2 * sum(map(is_time, filled)) > len(columns[number]):
+        if is_time(filled[len(filled) // 2]) and sum(map(is_time, filled)) > len(columns[number]) / 2:
             return Shape(width, used, valued, key=number, timed=True)
     return Shape(width, used, valued, key=valued[0], timed=False)
 
 
+def _usual_width(rows: list[list[Any]]) -> int:
+    """Rows full of values outweigh titles and footers, which have one or two."""
+    weights: Counter[int] = Counter()
+    for cells in rows:
+        values = sum(map(is_data, cells[:8]))  # the first few cells show it
+        weights[len(cells)] += min(max(values, 1), 3) ** 2
+    return max(weights, key=lambda width: weights[width])
+
+
 def _holds_values(column: tuple) -> bool:
+    """Whether it has some values, and no fewer than it has words."""
     others = [cell for cell in column if not is_data(cell)]
-    return len(column) - len(others) >= max(sum(map(is_text, others)), 1)
+    values = len(column) - len(others)
+    return values > 0 and values >= sum(map(is_text, others))

@@ -9,9 +9,12 @@ from fnmatch import fnmatchcase
 
 import pandas as pd
 
-from wtfd_lib.files.options import Options, listed
+from wtfd_lib.files.options import Off, Options, listed
 
 Place = Callable[[int], str]
+FLOAT_BYTES = 8
+PIECE_BYTES = 4_000_000  # what is unpacked at a time, to measure a file without holding it
+LONGEST_QUOTE = 80  # characters of a cell or name in a message
 
 
 @dataclass
@@ -35,6 +38,7 @@ class Table:
         self.rows["read"] = len(self.cells)
 
     def set_aside(self, names: Iterable[str], role: str) -> None:
+        """Removes these columns, and records their role."""
         names = [name for name in names if name in self.cells.columns]
         if names:
             self.roles |= dict.fromkeys(names, role)
@@ -57,16 +61,38 @@ class Table:
         return replace(self, notes=[], units=dict(self.units), roles={}, rows=Counter())
 
     def count_out(self, count: int, reason: str) -> None:
+        """Records that so many rows are not in the result."""
         self.rows["read"] -= int(count)
         self.rows[reason] += int(count)
 
     def require(self, names: Iterable[str], option: str) -> None:
+        """Refuses an option that names a column which is not there."""
         if absent := [name for name in names if name not in self.cells.columns]:
             raise ValueError(f"there is no column {some(absent)} for {option}=; it has {some(self.cells.columns, 40)}")
+
+    def given_column(self, name: str | Off, option: str) -> str | None:
+        """The column that an option names, or None if the option says that there is none."""
+        if name is False:
+            return None
+        self.require([name], option)
+        return name
+
+    def skip(self, options: Options) -> None:
+        self.require(listed(options.skip_columns), "skip_columns")
+        self.set_aside(listed(options.skip_columns), "skipped")
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def note_rows(self, marked: pd.Series, what: str) -> None:
+        """Says how many rows are marked and where the first is, if any are."""
+        if marked.any():
+            self.note(f"{marked.sum()} {what}; the first is {self.place(marked.idxmax())}")
+
+    def quote_first(self, cells: pd.Series) -> str:
+        """Such as "line 7: 'Active' in 'End'"."""
+        return f"{self.place(cells.index[0])}: {str(cells.iloc[0])[:LONGEST_QUOTE]!r} in {cells.name!r}"
 
     def account(self) -> dict:
         """For a result's `attrs`."""
@@ -99,7 +125,8 @@ def is_unnamed(name: str) -> bool:
 
 
 def some(items: Iterable[object], most: int = 8) -> str:
-    words = [str(item)[:80] for item in items]
+    """The first few items, for a message."""
+    words = [str(item)[:LONGEST_QUOTE] for item in items]
     words = [word if word.isprintable() else repr(word) for word in words]
     return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
 

@@ -4,8 +4,16 @@ import numpy as np
 import pandas as pd
 
 from wtfd_lib.files import names
-from wtfd_lib.files.numbers import to_numbers
-from wtfd_lib.files.numeric_times import LONGEST_RECORDING, day_count_in_range, stamps_by_size, steps_like_days
+from wtfd_lib.files.dtypes import has_fractions, is_in_order, is_numeric
+from wtfd_lib.files.numbers import quiet_numbers
+from wtfd_lib.files.numeric_times import (
+    ABOVE_DATES,
+    DAY_COUNTS,
+    LONGEST_RECORDING,
+    day_count_in_range,
+    stamps_by_size,
+    steps_like_days,
+)
 from wtfd_lib.files.options import Options, listed
 from wtfd_lib.files.table import Table, is_unnamed, some
 from wtfd_lib.files.time_reading import Kind, TimeColumn, calendar_part, kind_of, read_time
@@ -21,45 +29,54 @@ def find_time(table: Table, options: Options) -> TimeColumn | None:
 
 def time_kinds(table: Table) -> dict[str, Kind]:
     """Of the columns that are written as dates or times."""
-    texts = [name for name, dtype in table.cells.dtypes.items() if dtype.kind not in "fiub"]
-    return {name: kind for name in texts if (kind := kind_of(table.cells[name]))}
-
-
-def quiet_numbers(table: Table, name: str) -> pd.Series:
-    """A look at a column that leaves no note. It is all NaN if the column does not hold numbers."""
-    column = table.cells[name]
-    try:
-        numbers = to_numbers(column, Table(column.to_frame(), decimal=table.decimal))
-    except ValueError:
-        numbers = None
-    values = np.nan if numbers is None else numbers.values
-    return pd.Series(values, column.index, name=name, dtype=float).replace([np.inf, -np.inf], np.nan)
+    return {name: kind for name, column in table.cells.items() if (kind := kind_of(column))}
 
 
 def _time_names(table: Table) -> list[str]:
-    """By the surest sign that there is: written dates, then the names, then the numbers' size."""
+    """By the surest sign that there is: written dates, then the names, then the numbers' size, then even steps."""
     kinds = time_kinds(table)
     clocks = [name for name in kinds if kinds[name] == "clock" and not names.DURATION.search(names.words(name))]
-    has_plain_name = any(map(names.is_time_name, kinds))
+    return (
+        _written_stamp(table, kinds, clocks[:1])
+        or _date_and_time_of_day(table, kinds, clocks[:1])
+        or [name for name in table.cells.columns if _is_named_as_time(table, name)][:1]
+        or _stamp_in_numbers(table, but=[])
+        or clocks[:1]
+        or _evenly_stepping(table)
+    )
+
+
+def _written_stamp(table: Table, kinds: dict[str, Kind], clock: list[str]) -> list[str]:
+    """The first column of dates with times, or of dates if another has the times of day."""
+    has_choice = list(kinds.values()).count("stamp") > 1 and any(map(names.is_time_name, kinds))
     for name, kind in kinds.items():
-        if has_plain_name and names.BOOKKEEPING.search(names.words(name)) and list(kinds.values()).count("stamp") > 1:
+        if has_choice and names.BOOKKEEPING.search(names.words(name)):
             continue  # such as "inserted_at" before "timestamp"
         if kind == "stamp":
             return [name, *_fraction_of_second(table, name)]
-        if kind == "date" and clocks:
-            return [name, clocks[0], *_fraction_of_second(table, clocks[0])]
+        if kind == "date" and clock:
+            return [name, *clock, *_fraction_of_second(table, clock[0])]
+    return []
 
+
+def _date_and_time_of_day(table: Table, kinds: dict[str, Kind], clock: list[str]) -> list[str]:
+    """Where the date, the time of day or both are numbers, or the rows are daily."""
     date = [name for name in kinds if kinds[name] == "date"][:1] or _date_in_numbers(table)
-    if date:
-        is_daily = not table.cells[date].dropna().duplicated().any()
-        rest = clocks[:1] or ([] if is_daily else _time_of_day_in_numbers(table, date))
-        if rest or calendar_part(date[0]) != "day" or date[0] in kinds:
-            return date + rest if rest or is_daily else _stamp_in_numbers(table, but=date) or date
-    named = [name for name in table.cells.columns if _is_named_as_time(table, name)]
-    return named[:1] or _stamp_in_numbers(table, but=[]) or clocks[:1] or _evenly_stepping(table)
+    if not date:
+        return []
+    is_daily = not table.cells[date].dropna().duplicated().any()
+    time_of_day = clock or ([] if is_daily else _time_of_day_in_numbers(table, date))
+    if time_of_day:
+        return date + time_of_day
+    if calendar_part(date[0]) == "day" and date[0] not in kinds:
+        return []  # a day's number alone is a channel
+    if is_daily:
+        return date
+    return _stamp_in_numbers(table, but=date) or date
 
 
 def _fraction_of_second(table: Table, time: str) -> list[str]:
+    """The next column, if it has the time's milliseconds."""
     following = table.cells.columns[table.cells.columns.get_loc(time) + 1 :][:1]
     fractions = [name for name in following if calendar_part(name) == "ms"]
     return [name for name in fractions if quiet_numbers(table, name).isin(range(1000)).all()]
@@ -69,16 +86,17 @@ def _date_in_numbers(table: Table) -> list[str]:
     """A year, month and day; or one column of such as 20210113, or of numbered days."""
     parts = _calendar(table)
     if "year" in parts and "day" in parts:
-        is_day_of_year = names.DAY_OF_YEAR.search(parts["day"])
-        if is_day_of_year or "month" in parts:
-            return [parts["year"], parts["day"]] if is_day_of_year else [parts["year"], parts["month"], parts["day"]]
-    candidates = [name for name in table.cells.columns if names.DATE.fullmatch(names.stem_and_unit(name)[0])]
+        if names.DAY_OF_YEAR.search(parts["day"]):
+            return [parts["year"], parts["day"]]
+        if "month" in parts:
+            return [parts["year"], parts["month"], parts["day"]]
+    candidates = [name for name in table.cells.columns if names.DATE.fullmatch(names.stem_and_unit(name).stem)]
     # "Tag" is a day in German, but more often a channel's number.
     if "day" in parts and not names.TAG.fullmatch(parts["day"]) and not _has_whole_time(table):
         candidates.append(parts["day"])
     for name in candidates:
         numbers = quiet_numbers(table, name).dropna()
-        if len(numbers) and (numbers % 1 == 0).all() and numbers.max() < 1e8:
+        if len(numbers) and not has_fractions(numbers) and numbers.max() < ABOVE_DATES:
             return [name]
     return []
 
@@ -86,11 +104,11 @@ def _date_in_numbers(table: Table) -> list[str]:
 def _has_whole_time(table: Table) -> bool:
     """Whether a column of numbers is the time by itself, which makes a day's number just another channel."""
     named = [name for name in table.cells.columns if names.is_time_name(name)]
-    times = (quiet_numbers(table, name) for name in named)
-    return any(time.is_monotonic_increasing or time.is_monotonic_decreasing for time in times)
+    return any(is_in_order(quiet_numbers(table, name)) for name in named)
 
 
 def _calendar(table: Table) -> dict[str, str]:
+    """The first column that is named as each part of a date or time."""
     return {part: name for name in reversed(table.cells.columns) if (part := calendar_part(name))}
 
 
@@ -99,11 +117,12 @@ def _time_of_day_in_numbers(table: Table, date: list[str]) -> list[str]:
     if "h" in parts:
         return [parts[part] for part in ("h", "min", "s", "ms") if part in parts]
     others = [name for name in table.cells.columns if name not in date]
-    named = [name for name in others if names.TIME_OF_DAY.fullmatch(names.stem_and_unit(name)[0])]
-    return [name for name in named if not quiet_numbers(table, name).max() > 1e8][:1]
+    named = [name for name in others if names.TIME_OF_DAY.fullmatch(names.stem_and_unit(name).stem)]
+    return [name for name in named if not quiet_numbers(table, name).max() > ABOVE_DATES][:1]
 
 
 def _is_named_as_time(table: Table, name: str) -> bool:
+    """A name such as "T" may be a temperature's, so there the unit and the numbers must agree."""
     stem, unit = names.stem_and_unit(name)
     if not names.VAGUE_TIME.fullmatch(stem):
         return names.is_time_name(name)
@@ -121,7 +140,7 @@ def _stamp_in_numbers(table: Table, *, but: list[str]) -> list[str]:
     """Numbers with the size of dates. An energy counter may have that size too, but not their name or even steps."""
     for name in table.cells.columns:
         column = table.cells[name]
-        if name in but or (column.dtype.kind in "fiub" and not column.max() > 25_000):
+        if name in but or (is_numeric(column) and not column.max() >= DAY_COUNTS["excel"].lowest):
             continue
         numbers = quiet_numbers(table, name)
         is_named = names.ABOUT_TIME.search(names.words(name))
@@ -142,7 +161,7 @@ def _evenly_stepping(table: Table) -> list[str]:
     if first == "column 1" and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-3):
         table.note("the first column has no name and rises evenly, so it is taken for the index")
         return [first]
-    stem = names.stem_and_unit(first)[0]
+    stem = names.stem_and_unit(first).stem
     is_first_named = names.ABOUT_TIME.search(stem) or (len(stem) > 1 and names.time_unit(stem))
     candidates = [first] if is_first_named else []
     candidates += [name for name in table.cells.columns if names.time_unit(_unit_of(table, name))]
@@ -207,10 +226,12 @@ def may_hold_stamps(cells: pd.Series) -> bool:
 
 
 def _is_even(numbers: pd.Series) -> bool:
+    """Whether well over half of the steps are the same, which leaves room for gaps."""
     steps = np.diff(np.unique(numbers.dropna()))
     return len(steps) > 1 and np.isclose(steps, np.median(steps), rtol=1e-3, atol=0).mean() > 0.6
 
 
 def _moves_one_way(numbers: pd.Series) -> bool:
+    """Whether four steps in five do, which leaves room for repeats and restarts."""
     steps = numbers.dropna().diff().dropna()
     return max((steps > 0).mean(), (steps < 0).mean()) > 0.8

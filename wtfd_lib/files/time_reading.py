@@ -9,13 +9,16 @@ import numpy as np
 import pandas as pd
 
 from wtfd_lib.files import names
+from wtfd_lib.files.dtypes import is_dated, is_float, is_numeric, is_timedelta, is_written
 from wtfd_lib.files.numbers import MISSING, tidy, to_numbers
 from wtfd_lib.files.numeric_times import DAY, from_numbers, seconds_of_day
-from wtfd_lib.files.options import Options, listed
+from wtfd_lib.files.options import SECONDS_IN, Options, listed
 from wtfd_lib.files.table import Table
 from wtfd_lib.files.times import looks_like_time, note_missing_times, parse_by_format, parse_elapsed, parse_times, split
 
 Kind = Literal["stamp", "date", "clock"]  # a date with a time of day, and each alone
+MOST_NUMBERED_DAYS = 20_000  # a study's days are fewer, and Excel's numbers for dates are higher
+CENTURIES = 1e10  # seconds; three of them
 
 
 @dataclass(frozen=True)
@@ -29,23 +32,25 @@ class TimeColumn:
 
 def kind_of(column: pd.Series, *, among_words: bool = False) -> Kind | None:
     """None if the column's cells are not written as times. `among_words` lets most of them be such as "Active"."""
-    if column.dtype.kind in "fiub":
+    if is_numeric(column):
         return None
-    filled = column.dropna()
-    if column.dtype.kind == "m":
+    if is_timedelta(column):
         return "clock"
-    if column.dtype.kind == "M":
+    filled = column.dropna()
+    if is_dated(column):
         return "date" if filled.equals(filled.dt.normalize()) else "stamp"
     if among_words:
         filled = filled[filled.astype(str).str.contains("[1-9]")]
-    cells = [*filled.iloc[:10], *filled.iloc[:: len(filled) // 20 + 1]]
+    # The first cells show times of day, even where those spread over the column all fall on midnight.
+    cells = filled.head(10).tolist() + filled.iloc[:: len(filled) // 20 + 1].tolist()
     sample = [text for text in map(_as_text, cells) if text is not None]
-    parts = [split(text) for text in sample if looks_like_time(text)]
-    if 2 * len(parts) <= len(sample):
+    times = [split(text) for text in sample if looks_like_time(text)]
+    if len(times) <= len(sample) / 2:
         return None
-    if not any(date for date, _ in parts):
+    if not any(time.date for time in times):
         return "clock"
-    return "stamp" if any(clock.strip("0:") for _, clock in parts) else "date"
+    are_all_midnight = not any(time.clock.strip("0:") for time in times)
+    return "date" if are_all_midnight else "stamp"
 
 
 def read_time(table: Table, columns: list[str], options: Options, *, in_log: bool = False) -> TimeColumn:
@@ -61,15 +66,16 @@ def read_time(table: Table, columns: list[str], options: Options, *, in_log: boo
         return TimeColumn(columns, parse_times(_joined([dates, clocks]), table, options))
 
     parts = {calendar_part(name): name for name in columns}
-    counts_days = False
     if "year" in parts and "day" in parts:
         date_columns = [parts[part] for part in ("year", "month", "day") if part in parts]
         values = _from_calendar(table, date_columns, options)
-    else:
+    elif len(columns) > 1:
         date_columns = columns[:1]
-        values = _from_one_column(table, columns[0], kinds[0], options, in_log, is_whole=len(columns) == 1)
-        counts_days = len(columns) > 1 and values.dtype.kind == "f"
-    days = values.nunique() if len(columns) > len(date_columns) else 0
+        values = _date_beside_time_of_day(table, columns[0], kinds[0], options)
+    else:
+        return TimeColumn(columns, _whole_time(table, columns[0], kinds[0], options, in_log))
+    counts_days = is_float(values)
+    days = values.nunique()
     for name in columns:
         if name not in date_columns:
             values = plus_seconds(values, time_of_day(table, name, days, options))
@@ -93,51 +99,56 @@ def _with_leading_zeros(texts: pd.Series, time_format: str) -> pd.Series:
 
 
 def calendar_part(name: str) -> str | None:
+    """Such as "year" or "h", if the name is that of a part of a date or time."""
     return next((part for part, pattern in names.CALENDAR.items() if pattern.fullmatch(names.words(name))), None)
 
 
 def time_of_day(table: Table, name: str, days: int, options: Options) -> pd.Series:
-    """In seconds."""
+    """In seconds. `days` is the number of distinct dates beside it."""
     column = table.cells[name]
-    if column.dtype.kind == "m":
+    if is_timedelta(column):
         return column.dt.total_seconds()
     if kind_of(column, among_words=True) is None:
         return seconds_of_day(time_numbers(table, name, options), days, table, options)
     values = parse_times(written_times(column, table, options), table, options)
-    if values.dtype.kind != "m":
+    if not is_timedelta(values):
         raise ValueError(f"{name!r} holds dates, where a time of day was expected")
     return values.dt.total_seconds()
 
 
 def plus_seconds(times: pd.Series, seconds: pd.Series) -> pd.Series:
-    if times.dtype.kind == "f":
+    if is_float(times):
         return times + seconds
-    if seconds.abs().max() > 1e10:
+    if seconds.abs().max() > CENTURIES:
         raise ValueError(f"{seconds.name!r} adds centuries to the time: it is no time of day")
     return times + pd.to_timedelta((seconds * 1e6).round().astype("Int64"), unit="us").dt.as_unit("us")
 
 
-def _from_one_column(
-    table: Table, name: str, kind: Kind | None, options: Options, in_log: bool, *, is_whole: bool
-) -> pd.Series:
+def _whole_time(table: Table, name: str, kind: Kind | None, options: Options, in_log: bool) -> pd.Series:
     column = table.cells[name]
-    if column.dtype.kind in "mM":
+    if is_dated(column) or is_timedelta(column):
         return column
-    if is_whole and kind in (None, "clock") and column.dtype.kind not in "fiub":
-        elapsed = parse_elapsed(written_times(column, table, options))
-        if elapsed is not None:
+    if is_written(column):
+        texts = written_times(column, table, options)
+        if (elapsed := parse_elapsed(texts)) is not None:
             return elapsed
+        if kind:
+            return parse_times(texts, table, options)
+    return from_numbers(time_numbers(table, name, options), table, options, in_log=in_log)
+
+
+def _date_beside_time_of_day(table: Table, name: str, kind: Kind | None, options: Options) -> pd.Series:
+    """Timestamps, or seconds if the days are numbered from 0 or 1."""
     if kind:
-        return parse_times(written_times(column, table, options), table, options)
+        return _whole_time(table, name, kind, options, in_log=False)
     numbers = time_numbers(table, name, options)
-    if is_whole:
-        return from_numbers(numbers, table, options, in_log=in_log)
-    # Beside a time of day, a number is a date or counts days. time_unit may be meant for either column.
-    if numbers.min() < 20_000:
-        return DAY * (numbers - min(numbers.min(), 1))
-    unit = options.time_unit if options.time_unit in ("excel", "matlab", "unix") else None
+    if numbers.min() < MOST_NUMBERED_DAYS:
+        first_day = min(numbers.min(), 1)
+        return DAY * (numbers - first_day)
+    # time_unit may be meant for either column.
+    unit = options.time_unit if options.time_unit not in SECONDS_IN else None
     dates = from_numbers(numbers.rename("date"), table, Options(time_unit=unit))
-    if dates.dtype.kind != "M":
+    if not is_dated(dates):
         raise ValueError(f"the dates in {name!r} are not of a known kind: give time_format=")
     return dates
 
@@ -146,12 +157,12 @@ def _from_calendar(table: Table, columns: list[str], options: Options) -> pd.Ser
     """From a year, month and day, or a year and the day of that year."""
     year, *rest = (time_numbers(table, name, options) for name in columns)
     parts = [year.where(year > 99, year + 2000), *rest]
-    texts = [part.map("{:g}".format, na_action="ignore").astype("string") for part in parts]
-    dates = pd.to_datetime(_joined(texts), format="%Y %m %d" if len(columns) == 3 else "%Y %j", errors="coerce")
-    impossible = dates.isna() & _joined(texts).notna()
+    texts = _joined([part.map("{:g}".format, na_action="ignore").astype("string") for part in parts])
+    dates = pd.to_datetime(texts, format="%Y %m %d" if len(columns) == 3 else "%Y %j", errors="coerce")
+    impossible = dates.isna() & texts.notna()
     if impossible.any():
         row = impossible.idxmax()
-        raise ValueError(f"{table.place(row)}: {_joined(texts)[row]!r} in {', '.join(columns)} is not a date")
+        raise ValueError(f"{table.place(row)}: {texts[row]!r} in {', '.join(columns)} is not a date")
     return dates.dt.as_unit("us")
 
 
@@ -160,27 +171,27 @@ def _joined(texts: list[pd.Series]) -> pd.Series:
 
 
 def time_numbers(table: Table, name: str, options: Options) -> pd.Series:
+    """A column of numbers that is a time, or part of one."""
     column = table.cells[name]
     numbers = to_numbers(column, table, listed(options.missing))
-    if column.dtype.kind not in "fiub":  # a slip that a channel may have is not accepted in the time
-        texts = written_times(column, table, options).dropna()
-        unread = texts if numbers is None else texts[np.isnan(pd.Series(numbers.values, column.index)[texts.index])]
+    values = pd.Series(np.nan if numbers is None else numbers.values, column.index, name=name)
+    if not is_numeric(column):  # a slip that a channel may have is not accepted in the time
+        texts = written_times(column, table, options)
+        unread = texts[texts.notna() & values.isna()]
         if len(unread):
             raise ValueError(
-                f"{table.place(unread.index[0])}: {unread.iloc[0][:80]!r} in {name!r} is not a time that can be read; "
+                f"{table.quote_first(unread)} is not a time that can be read; "
                 "time_format= gives another way of writing it, and time= another column"
             )
-    if numbers is None:
-        return pd.Series(np.nan, column.index, name=name)
-    if numbers.unit:
+    if numbers is not None and numbers.unit:
         table.units[name] = numbers.unit
-    return pd.Series(np.where(np.isinf(numbers.values), np.nan, numbers.values), column.index, name=name)
+    return values.mask(np.isinf(values))
 
 
 def written_times(column: pd.Series, table: Table, options: Options) -> pd.Series:
     """The cells as text. Words such as "Active", and errors such as #DIV/0!, are missing."""
     is_clean = isinstance(column.dtype, pd.StringDtype) and column.dropna().str[:1].str.isdecimal().all()
-    if not is_clean:  # nearly every long column is
+    if not is_clean:  # slow, but seldom needed
         column = column.astype(object).map(_as_text, na_action="ignore").astype("string")
         worded = column.notna() & (~column.str.contains(r"\d", na=False) | column.str.startswith("#", na=False))
         if worded.any():

@@ -10,7 +10,7 @@ from wtfd_lib.files.cells import Row, is_blank, is_data
 from wtfd_lib.files.layout import SAMPLE_ROWS, find_layout
 from wtfd_lib.files.numbers import decimal_marks, tidy
 from wtfd_lib.files.options import Options, listed
-from wtfd_lib.files.table import Table, check_size, choose_parts, some
+from wtfd_lib.files.table import PIECE_BYTES, Table, check_size, choose_parts, some
 
 # A workbook is read into Python objects, which take far more room than its XML. In bytes:
 ROW_COST = 400  # two lists and a tuple of ours, and the element that openpyxl keeps
@@ -24,9 +24,10 @@ def check_workbook_size(archive: zipfile.ZipFile, options: Options) -> None:
     check_size(sum(member.file_size for member in archive.infolist()), options)
     size = 0
     for member in archive.namelist():
-        if member.startswith("xl/") and member.endswith(".xml") and not (options.part and "worksheets" in member):
+        may_be_unread = options.part and "worksheets" in member  # the chosen sheets are measured as they are read
+        if member.startswith("xl/") and member.endswith(".xml") and not may_be_unread:
             with archive.open(member) as stream:
-                while piece := stream.read(1 << 22):
+                while piece := stream.read(PIECE_BYTES):
                     cells = piece.count(b"</c>") + piece.count(b"<si>")
                     size += ROW_COST * piece.count(b"<row") + CELL_COST * cells
                     check_size(size, options)
@@ -40,16 +41,7 @@ def read_workbook(content: bytes, options: Options) -> dict[str, Table]:
     titles = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible" or sheet.title in named]
     if options.part:
         titles = choose_parts("sheet", titles, options)
-    sheets: dict[str, list[Row]] = {title: [] for title in titles}
-    size = 0
-    for title in titles:
-        for number, cells in _rows(book[title]):
-            size += ROW_COST + BLANK_COST * len(cells)
-            filled = [cell for cell in cells if cell is not None]
-            size += (CELL_COST - BLANK_COST) * len(filled) + sum(len(cell) for cell in filled if isinstance(cell, str))
-            check_size(size, options)
-            if not all(map(is_blank, filled)):
-                sheets[title].append(Row(number, list(cells)))
+    sheets = _read_sheets([book[title] for title in titles], options)
 
     # A cover page or a sheet of notes is not a choice to be made.
     tables = [title for title, rows in sheets.items() if title in named or _rows_of_data(rows) > 1]
@@ -62,6 +54,21 @@ def read_workbook(content: bytes, options: Options) -> dict[str, Table]:
     if hidden or short:
         result[chosen[0]].note(f"not read, as they are hidden or hold no table: the sheets {some(hidden + short)}")
     return result
+
+
+def _read_sheets(sheets: list[Any], options: Options) -> dict[str, list[Row]]:
+    """The rows that are not blank, by the sheet's title. Blank cells take room too, which the XML does not show."""
+    rows: dict[str, list[Row]] = {sheet.title: [] for sheet in sheets}
+    size = 0
+    for sheet in sheets:
+        for number, cells in _rows(sheet):
+            filled = [cell for cell in cells if cell is not None]
+            letters = sum(len(cell) for cell in filled if isinstance(cell, str))
+            size += ROW_COST + CELL_COST * len(filled) + BLANK_COST * (len(cells) - len(filled)) + letters
+            check_size(size, options)
+            if not all(map(is_blank, filled)):
+                rows[sheet.title].append(Row(number, list(cells)))
+    return rows
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, tuple]]:

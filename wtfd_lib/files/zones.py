@@ -23,7 +23,8 @@ def in_zone(stamps: pd.Series, table: Table, timezone: str | None, *, not_before
     if not timezone:
         return stamps.dt.as_unit("us")
     zone = _zone(timezone)
-    summer, winter = (_localized(stamps, zone, is_summer) for is_summer in (True, False))
+    summer = _localized(stamps, zone, is_summer=True)
+    winter = _localized(stamps, zone, is_summer=False)
     skipped = stamps[summer.isna() & stamps.notna()]
     if len(skipped):
         standard = datetime.timezone(min(_offsets(zone, skipped.iloc[0].year)))
@@ -34,20 +35,20 @@ def in_zone(stamps: pd.Series, table: Table, timezone: str | None, *, not_before
     earlier = summer.where(summer <= winter, winter)
     later = summer.where(summer >= winter, winter)
     if not_before is not None:
-        return earlier.where(~(earlier < not_before), later)
+        return earlier.mask(earlier < not_before, later)
     twice = (earlier < later).to_numpy()
     if not twice.any():
         return earlier
     doubtful = stamps[twice].iloc[::-1] if is_newest_first(stamps) else stamps[twice]
     second_pass = pd.concat([_second_pass(night, table) for _, night in doubtful.groupby(doubtful.dt.normalize())])
-    return earlier.where(~second_pass.reindex(stamps.index, fill_value=False), later)
+    return earlier.mask(second_pass.reindex(stamps.index, fill_value=False), later)
 
 
 def note_named_zone(columns: list[str], stamps: pd.Series, table: Table, timezone: str | None) -> None:
     """The user's word counts for more than a header's, but one timezone= may have been meant for another file."""
     if not timezone or stamps.dt.tz is not None or not any(names.UTC.search(names.words(name)) for name in columns):
         return
-    if any(_offsets(_zone(timezone), 2020)):
+    if any(_offsets(_zone(timezone), year=2020)):  # any recent year shows whether the zone is UTC
         table.note(f"{columns[-1]!r} was read in timezone={timezone!r}, though its name says UTC")
 
 
@@ -83,7 +84,7 @@ def _zone(name: str) -> datetime.tzinfo:
         ) from None
 
 
-def _localized(stamps: pd.Series, zone: datetime.tzinfo, is_summer: bool) -> pd.Series:
+def _localized(stamps: pd.Series, zone: datetime.tzinfo, *, is_summer: bool) -> pd.Series:
     try:
         local = stamps.dt.tz_localize(zone, ambiguous=np.full(len(stamps), is_summer), nonexistent="NaT")
     except (OverflowError, NotImplementedError):
