@@ -1,7 +1,10 @@
 """A refusal names its true cause, and the limit on size holds."""
 
+import io
+import re
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -82,6 +85,28 @@ def test_a_small_file_that_unpacks_to_a_large_table(read, content):
     assert len(content) < 200_000
     with pytest.raises(ValueError, match="over the limit of 5.0 MB"):
         read(content, max_bytes=5_000_000)
+
+
+def with_sheet(rows, prefix=""):
+    """A workbook whose sheet has these rows of XML, and does not state its dimensions."""
+    with zipfile.ZipFile(io.BytesIO(workbook(Data=SHEET))) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    sheet = re.sub("(</?)", rf"\1{prefix}", f"<worksheet><sheetData>{rows}</sheetData></worksheet>")
+    return zipped(**members | {"xl/worksheets/sheet1.xml": sheet})
+
+
+@pytest.mark.parametrize("options", [{}, {"part": "Data"}])
+def test_a_workbook_is_measured_before_it_is_opened(read, monkeypatch, options):
+    many_rows = "<row><c><v>1</v></c></row>" * 15_000
+    refusals = {
+        with_sheet(many_rows): "over the limit",
+        with_sheet(many_rows, prefix="x:"): "over the limit",
+        with_sheet(f"<row>{'<c/>' * 40_000}</row>"): "more cells than Excel allows",
+    }
+    monkeypatch.delattr("openpyxl.load_workbook")
+    for content, cause in refusals.items():
+        with pytest.raises(ValueError, match=cause):
+            read(content, max_bytes=5_000_000, **options)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces this cap")

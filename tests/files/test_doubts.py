@@ -26,6 +26,11 @@ def test_a_unit_anywhere_in_the_times_name(read, name, seconds):
     assert read(text(f"{name},a", 5 * ROWS, WIND)).index.tolist() == pytest.approx(5 * ROWS * seconds)
 
 
+def test_a_word_in_the_times_name_that_is_no_unit(read):
+    assert read(text("Time of day,a", 600 * ROWS, WIND)).index[1] == 600
+    assert read(text("timestamp_us_eastern,a", STAMPS.as_unit("s").asi8, WIND)).index.equals(STAMPS.tz_localize("UTC"))
+
+
 def test_a_time_that_is_not_the_first_column(read):
     assert read(text("No,a,Süre (min)", ROWS, WIND, 5 * ROWS)).index[1] == 300
     assert_same(read(text("inserted_at,timestamp,wind,power", STAMPS.shift(7), STAMPS, WIND, POWER)), SIGNALS)

@@ -1,8 +1,11 @@
 """How a column is stored, in words instead of NumPy's letters."""
 
+from typing import TypeAlias
+
+import numpy as np
 import pandas as pd
 
-Values = pd.Series | pd.Index
+Values: TypeAlias = pd.Series | pd.Index
 
 
 def is_numeric(values: Values) -> bool:
@@ -36,4 +39,5 @@ def is_in_order(values: Values) -> bool:
 
 
 def has_fractions(numbers: pd.Series) -> bool:
-    return bool((numbers % 1 > 0).any())
+    values = numbers.to_numpy(dtype=float, na_value=np.nan)
+    return bool((values > np.floor(values)).any())

@@ -240,7 +240,7 @@ def _about_the_event(table: Table, groups: list[Group]) -> list[Group]:
     kept = [group for group in groups if not names.BOOKKEEPING.search(names.words(group[-1]))]
     if all(_side(group) == "end" and not _names_a_stop(group) for group in kept):  # then "Received" is the start
         kept = groups
-    kept = [group for group in kept if not _is_constant(table, group)] or kept
+    kept = kept[:1] + [group for group in kept[1:] if not _is_constant(table, group)]
     if any(kind_of(table.cells[group[0]]) == "stamp" for group in kept):
         kept = [group for group in kept if not _is_bare_date(table, group)]
     distinct: list[Group] = []
@@ -253,7 +253,7 @@ def _about_the_event(table: Table, groups: list[Group]) -> list[Group]:
 
 
 def _is_constant(table: Table, group: Group) -> bool:
-    """Such as the time of the export, or of commissioning."""
+    """Such as the time of commissioning. A first time may be constant too, if one trip began every event."""
     cells = table.cells[group]
     is_filled = len(cells) > 2 and cells.notna().all(axis=None)
     return is_filled and _side(group) is None and len(cells.drop_duplicates()) == 1

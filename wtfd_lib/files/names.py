@@ -32,7 +32,7 @@ VAGUE_TIME = _any_of(r"t|ts")  # as likely to be a temperature
 CALENDAR = {
     "year": _any_of(r"year|yr|yyyy|jahr|ann[eé]e|a[nñ]o|jaar|år|年"),
     "month": _any_of(r"month|mon?|monat|mois|m[eê]s|maand|måned|月"),
-    "day": _any_of(r"day( (of (the )?(year|month)|no|number|index))?|dd|doy|julian day|tag|jour|d[ií]a|dag|日"),
+    "day": _any_of(r"day( (of (the )?(year|month)|no|number|index))?|dd|doy|julian day|tag|jour|día|dag|日"),
     "h": _any_of(r"hour( of day| ending)?|hr|hh|stunde|heure|hora|时"),
     "min": _any_of(r"minute|min|分"),
     "s": _any_of(r"second|sec|ss|sekunde|秒"),
@@ -128,15 +128,14 @@ def stem_and_unit(name: str) -> StemAndUnit:
         return StemAndUnit(words(_IN_BRACKETS.sub("", name)), unit)
     all_words = words(re.sub(r"\.\d+$", "", name))  # without the number of a repeated name
     stem, _, last = all_words.rpartition(" ")
-    if time_unit(last):
+    if time_unit(last) and not stem.endswith(" of"):  # "time of day" is not in days
         return StemAndUnit(stem.removesuffix(" in") or last, last)
     return StemAndUnit(all_words, "")
 
 
-def unit_of_time_column(name: str) -> str:
-    """As written in the name, also in its middle: "hours" for "time_hours_since_start"."""
-    later_words = words(name).split()[1:]
-    return stem_and_unit(name).unit or next(filter(time_unit, later_words), "")
+def unit_within(name: str) -> str:
+    """A unit of time in the middle of a name: "hours" in "time_hours_since_start"."""
+    return next(filter(time_unit, words(name).split()[1:-1]), "")
 
 
 def is_time_name(name: str) -> bool:

@@ -43,7 +43,9 @@ def from_numbers(numbers: pd.Series, table: Table, options: Options, *, in_log: 
     if options.time_unit:
         return _in_unit(numbers, options.time_unit)
     name = str(numbers.name)
-    written = (table.units.get(name) or names.unit_of_time_column(name)).strip()
+    written = (table.units.get(name) or names.stem_and_unit(name).unit).strip()
+    if not written and names.unit_within(name) and stamps_by_size(numbers) is None:  # unlike "time_us_eastern"
+        written = names.unit_within(name)
     if (stamps := _since_a_date(numbers, written)) is not None:
         return stamps
     unit = names.time_unit(written)

@@ -66,11 +66,11 @@ def _times_like(clock: TimeColumn, table: Table) -> list[list[str]]:
         return pairs if clock.names in pairs else []
     if first in kinds:
         return [[name] for name in kinds if (kinds[name] == "clock") == (kinds[first] == "clock")]
-    with_neighbours = pairwise([*columns, None])
+    with_neighbours = pairwise([*columns, ""])
     return [[name] for name, following in with_neighbours if name == first or _is_time(table, name, following)]
 
 
-def _is_time(table: Table, name: str, following: str | None) -> bool:
+def _is_time(table: Table, name: str, following: str) -> bool:
     """Of a column of numbers."""
     stem = _without_channel(name, following) if following else ""
     if names.TIME.fullmatch(stem) or stem == "t":

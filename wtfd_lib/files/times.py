@@ -1,6 +1,7 @@
 """Dates with times of day, written as text."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ COMPACT = re.compile(
 )
 # The time of day without colons, as in France and Finland: 04h12, or 14.03.2021 04.12.00.
 WITH_H = re.compile(r"(?:(\d+[-/.]\d+[-/.]\d+) )?([0-2]?\d)h([0-5]\d)")
-WITH_POINTS = re.compile(r"(\d+[-/.]\d+[-/.]\d+) ([0-2]?\d\.[0-5]\d(?:\.[0-5]\d)?)")
+WITH_POINTS = re.compile(r"(\d+\.\d+\.\d+) ([0-2]\d\.[0-5]\d(?:\.[0-5]\d)?)")
 ELAPSED = re.compile(r"(\d+ days?,? )?\d+:\d\d:\d\d(\.\d+)?")  # 26:00:00, or as pandas and Python write it
 
 
@@ -60,6 +61,7 @@ def split(text: str) -> Written:
     return Written(text.strip(), "")
 
 
+@lru_cache(maxsize=4096)  # each step of the reader looks at the same first cells
 def looks_like_time(text: str) -> bool:
     """Whether it is a date, a time of day, or both."""
     date, clock = split(text)

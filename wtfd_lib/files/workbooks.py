@@ -16,7 +16,8 @@ from wtfd_lib.files.table import PIECE_BYTES, Table, check_size, choose_parts, s
 ROW_COST = 400  # two lists and a tuple of ours, and the element that openpyxl keeps
 CELL_COST = 64  # a number, and its places in those lists and in the table
 BLANK_COST = 32  # the places alone
-MOST_ROWS = 1_048_576  # Excel's own limit
+MOST_ROWS = 1_048_576  # Excel's own limits
+MOST_COLUMNS = 16_384
 
 
 def check_workbook_size(archive: zipfile.ZipFile, options: Options) -> None:
@@ -24,13 +25,28 @@ def check_workbook_size(archive: zipfile.ZipFile, options: Options) -> None:
     check_size(sum(member.file_size for member in archive.infolist()), options)
     size = 0
     for member in archive.namelist():
-        may_be_unread = options.part and "worksheets" in member  # the chosen sheets are measured as they are read
-        if member.startswith("xl/") and member.endswith(".xml") and not may_be_unread:
-            with archive.open(member) as stream:
-                while piece := stream.read(PIECE_BYTES):
-                    cells = piece.count(b"</c>") + piece.count(b"<si>")
-                    size += ROW_COST * piece.count(b"<row") + CELL_COST * cells
-                    check_size(size, options)
+        if not (member.startswith("xl/") and member.endswith(".xml")):
+            continue
+        with archive.open(member) as stream:
+            piece = stream.read(PIECE_BYTES)
+            # The sheets that `part` chooses are measured as they are read. But openpyxl goes through any sheet that
+            # does not state its dimensions as soon as it opens the workbook.
+            if options.part and "worksheets" in member and b"dimension ref=" in piece:
+                continue
+            while piece:
+                size += _cost(piece)
+                check_size(size, options)
+                piece = stream.read(PIECE_BYTES)
+
+
+def _cost(xml: bytes) -> int:
+    xml = xml.replace(b"x:", b"")  # some writers put this prefix on every tag
+    rows = xml.count(b"<row")
+    cells = xml.count(b"<c ") + xml.count(b"<c>") + xml.count(b"<c/>")
+    if cells > MOST_COLUMNS * (rows + 1):  # openpyxl would hold such a row whole
+        raise ValueError("a row has more cells than Excel allows: the workbook is damaged")
+    values = xml.count(b"</c>") + xml.count(b"<si>")
+    return ROW_COST * rows + CELL_COST * values
 
 
 def read_workbook(content: bytes, options: Options) -> dict[str, Table]:
