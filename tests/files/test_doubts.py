@@ -67,7 +67,7 @@ def test_a_clock_without_colons_or_leading_zeros(read):
     with pytest.raises(ValueError, match="time_format="):
         read(content)
     assert read(content, time_format="%H%M").index.tolist() == (600 * ROWS).tolist()
-    times = STAMPS - pd.Timedelta("13D")
+    times = (STAMPS - pd.Timedelta("13D")).as_unit("us")
     apart = text("Day,Time,wind,power", times.strftime("%d%m%y"), times.strftime("%H%M"), WIND, POWER)
     assert_same(read(apart, time=["Day", "Time"], time_format="%d%m%y %H%M"), SIGNALS.set_axis(times))
 
