@@ -19,24 +19,30 @@ MOST_RUNS = 1000  # at once; more locks than that mean a disk on which locking d
 
 
 class CoreStore:
-    """Named arrays, and cores that are appended to one file in order, whose length says how far a run came."""
+    """One run's folder, which holds some named arrays and a file of cores.
+
+    The cores are appended in order, so the file's length says how far the run has come.
+    """
 
     def __init__(self, folder: Path, shape: tuple[int, ...]) -> None:
         self.folder = folder
         self._shape = shape
         self._path = folder / "cores.float32"
-        self.core_bytes = 4 * math.prod(shape)
+        self.core_bytes = np.dtype(np.float32).itemsize * math.prod(shape)
 
     def count(self) -> int:
+        """The number of whole cores saved."""
         return self._path.stat().st_size // self.core_bytes if self._path.exists() else 0
 
     def cores(self) -> np.ndarray:
+        """The saved cores, as a read-only memory map."""
         return np.memmap(self._path, np.float32, "r", shape=(self.count(), *self._shape))
 
     def extend(self, parts: Iterable[np.ndarray]) -> None:
-        whole = self.count() * self.core_bytes
+        """Append each array of single-precision cores as it arrives."""
+        whole_bytes = self.count() * self.core_bytes
         with self._path.open("ab") as file:
-            file.truncate(whole)  # an interruption may have left half a core
+            file.truncate(whole_bytes)  # an interruption may have left half a core
             for part in parts:
                 file.write(part.tobytes())
                 file.flush()
@@ -48,6 +54,7 @@ class CoreStore:
         write_atomically(self.folder / f"{name}.npy", buffer.getvalue())
 
     def load(self, name: str) -> np.ndarray | None:
+        """The array saved under this name, or None if it is missing or damaged."""
         try:
             return np.load(self.folder / f"{name}.npy")
         except (OSError, ValueError, EOFError):
@@ -63,7 +70,7 @@ class CoreStore:
 
 @contextmanager
 def own_store(folder: Path, name: str, shape: tuple[int, ...]) -> Iterator[CoreStore]:
-    """A store that no other run is using. If one has the first of this name, the next is taken.
+    """A store that no other run is using: the first free one of the folders `name_0`, `name_1`, ... in `folder`.
 
     The lock is SQLite's, which works between threads and processes on every system, and ends with a killed process.
     """
