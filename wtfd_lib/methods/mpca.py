@@ -124,12 +124,13 @@ class MPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         places = np.unravel_index(self.order_, core_shape)  # for each mode, the direction that each feature uses
         # Directions past the last that a wanted feature uses need not be projected on.
         bases = [basis[:, : used.max() + 1] for basis, used in zip(self.components_, places, strict=True)]
+        entries = np.ravel_multi_index(places, [basis.shape[1] for basis in bases])  # in that smaller core
         mean = self.mean_.astype(tensors.dtype, copy=False)
         features = np.empty((len(tensors), len(self.order_)), dtype=tensors.dtype)
         for rows, block in blocks(tensors):
             check_finite(block, rows.start)
             cores = project(block - mean, bases)
-            features[rows] = cores[:, *places]
+            features[rows] = cores.reshape(len(cores), -1)[:, entries]
         return features
 
     @property
