@@ -38,8 +38,10 @@ class CompressedFeatures:
 
     Attributes
     ----------
-    train, test : ndarray of shape (keys, n_components)
-        The features of the training keys and of the test keys, in the order given.
+    train : ndarray of shape (keys, n_components)
+        The features of the training keys, in the order given.
+    test : ndarray of shape (keys, n_components)
+        Those of the test keys.
     kept : list of float
         For each mode, the share of the pilot's scatter that its basis holds, from 0 to 1.
     """
