@@ -1,4 +1,5 @@
-PARAMETERS = {"duration": 200, "test_seeds": 1}
+# 60 s is the shortest run that folds into tensors with room for three features.
+PARAMETERS = {"duration": 60, "test_seeds": 1}
 SEEDS = [0, 1, 2, 3, 1000]
 
 SPECTRUM = "def bias_and_amplitude(x):\n    f = np.abs(np.fft.fft(x))\n    return "
