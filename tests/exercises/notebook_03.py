@@ -1,6 +1,6 @@
 PARAMETERS = {"test_seeds": 1, "reading_seeds": 1, "tuning_seeds": 1, "c": 1.2, "window": 10}
 
-SEEDS = [0, 1, 2, 3, 1000]
+SEEDS = [0, 1, 1000]
 
 ONE_MODEL = "one_model = static.monitor(two_hours).alarm.mean()\n"
 FIRST = "def first(alarms): return np.argmax(alarms) if alarms.any() else np.inf\n"

@@ -1,5 +1,5 @@
 # The blank copy also tries a far seed, and more reading seeds than test seeds, at no extra cost.
-PARAMETERS = {"seed": 1000, "test_seeds": 1, "reading_seeds": 2, "lags": 2, "dpca_lags": 1, "n_components": 8}
+PARAMETERS = {"seed": 1000, "test_seeds": 1, "reading_seeds": 2, "lags": 2, "n_components": 8}
 SEEDS = [0, 1, 2]
 
 WRONG_ANSWERS = {
