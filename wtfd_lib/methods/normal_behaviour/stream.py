@@ -129,7 +129,7 @@ class NormalBehaviourStream(ChartStream):
         """From 0 to 1, as the slowest average forgets its start, at which it knew nothing of the hours before."""
         has_inputs = ~np.isnan(inputs).all(axis=1)
         rows_read = self._rows_read + np.cumsum(has_inputs)
-        self._rows_read += np.count_nonzero(has_inputs)
+        self._rows_read += int(has_inputs.sum())
         return 1 - np.exp(rows_read * (-24 / (max(MEMORY_HOURS) * self._model.rows_per_day_)))
 
     def _count_unjudged(self, values: np.ndarray, judgement: Judgement) -> None:
