@@ -15,13 +15,13 @@ from wtfd_lib.plants.onshore import OnshoreTurbine
 from wtfd_lib.plants.overlay import lay_over
 
 FAULT_TIME = 25  # s, as in Liu et al. and Wu et al.
-ROLES = ("test", "train", "calibrate", "calibrate again", "excite")
+ROLES = ("test", "train", "calibrate", "calibrate again", "excite")  # of the runs in a repeat; each has its own seed
 COMMANDS = ["pitch_ref", "torque_ref"]
 LIU_FAULTS = {fault.name: [fault] for case in "ABC" for fault in scenarios.liu(case)}
 # Those of Wu et al., Table 4: no azimuth, and nothing from the tower.
 FLOATING_CHANNELS = [*COMMANDS, *floating.SENSORS[: floating.SENSORS.index("azimuth")]]
 
-# The value at which a fault of each kind does nothing. A stuck reading has none, so it cannot be made smaller.
+# The value at which a fault of each kind does nothing. A stuck sensor has none, so it cannot be made smaller.
 HARMLESS = {
     "gain": 1.0,
     "stiffness": 1.0,
@@ -52,27 +52,34 @@ class Arena(ABC):
         self.load_case = load_case
 
     def seed(self, role: str) -> int:
+        """That of this repeat's runs in one of `ROLES`."""
         return len(ROLES) * self.repeat + ROLES.index(role)
 
     @abstractmethod
-    def training(self) -> pd.DataFrame: ...
+    def training(self) -> pd.DataFrame:
+        """The healthy signals that detectors learn from."""
 
     @abstractmethod
-    def calibration(self) -> list[pd.DataFrame]: ...
+    def calibration(self) -> list[pd.DataFrame]:
+        """Other healthy runs, on which the thresholds are set."""
 
     @abstractmethod
-    def healthy_trials(self) -> list[Trial]: ...
+    def healthy_trials(self) -> list[Trial]:
+        """Unseen healthy runs, on which false alarms are counted."""
 
     @abstractmethod
-    def faulty_trial(self, name: str, size: float) -> Trial: ...
+    def faulty_trial(self, name: str, size: float) -> Trial:
+        """An unseen run in which one of `faults` acts from the trial's start, at this share of its published size."""
 
     def excited(self) -> pd.DataFrame:
+        """A healthy run with a test signal on the commands, which `ObserverBank` learns from."""
         raise ValueError('it needs a run with a test signal on the commands, which only plant="floating" has')
 
     def has_size(self, name: str) -> bool:
+        """Whether this fault can be made smaller."""
         return all(fault.kind in HARMLESS for fault in self.faults[name])
 
-    def _strike(self, name: str, size: float, start: float) -> list[Fault]:
+    def _faults_from(self, start: float, name: str, size: float) -> list[Fault]:
         return [replace(resized(fault, size), start=start, end=None) for fault in self.faults[name]]
 
 
@@ -81,7 +88,8 @@ def resized(fault: Fault, size: float) -> Fault:
     if size == 1:
         return fault
     harmless = np.array(HARMLESS[fault.kind])
-    return replace(fault, value=(harmless + size * (np.array(fault.value) - harmless)).tolist())
+    value = harmless + size * (np.array(fault.value) - harmless)
+    return replace(fault, value=value.tolist())
 
 
 class Onshore(Arena):
@@ -90,8 +98,9 @@ class Onshore(Arena):
     channels = [*onshore.SENSORS, *COMMANDS, "zone"]
     # B for Bakdi, because the original benchmark's f3 and f8 are other faults than scenarios 3 and 8.
     faults = {f"B{scenario}": scenarios.bakdi(scenario) for scenario in range(1, 11)}
-    PARTIAL_LOAD, FULL_LOAD = 8.0, 16.0  # m/s
-    WARM_UP = 20  # s
+    PARTIAL_LOAD = 8.0  # m/s
+    FULL_LOAD = 16.0
+    WARM_UP = 20  # s; AutoMonitor needs 12.8
 
     def training(self) -> pd.DataFrame:
         return onshore.simulate_onshore(seed=self.seed("train")).signals
@@ -104,15 +113,20 @@ class Onshore(Arena):
         return [Trial(self._run(self.WARM_UP + 200, wind, "test"), self.WARM_UP) for wind in winds]
 
     def faulty_trial(self, name: str, size: float) -> Trial:
-        wind = self.PARTIAL_LOAD if int(name.removeprefix("B")) <= 5 else self.FULL_LOAD
-        faults = self._strike(name, size, self.WARM_UP)
-        return Trial(self._run(self.WARM_UP + FAULT_TIME, wind, "test", faults), self.WARM_UP)
+        faults = self._faults_from(self.WARM_UP, name, size)
+        return Trial(self._run(self.WARM_UP + FAULT_TIME, self.wind_of(name), "test", faults), self.WARM_UP)
+
+    def wind_of(self, name: str) -> float:
+        """The mean wind at which a fault acts, in m/s."""
+        return self.PARTIAL_LOAD if int(name.removeprefix("B")) <= 5 else self.FULL_LOAD
 
     def _run(self, duration: float, wind: float, role: str, faults: list[Fault] | None = None) -> pd.DataFrame:
         return onshore.simulate_onshore(duration, wind, faults, self.seed(role)).signals
 
 
 class Floating(Arena):
+    """Every run is in one load case, with wind, waves and noise of its own."""
+
     channels = FLOATING_CHANNELS
     faults = LIU_FAULTS
     WARM_UP = 100  # s; TiltMonitor needs 90
@@ -130,7 +144,7 @@ class Floating(Arena):
         return [Trial(self._run(self.WARM_UP + 400, "test"), self.WARM_UP)]
 
     def faulty_trial(self, name: str, size: float) -> Trial:
-        faults = self._strike(name, size, self.WARM_UP)
+        faults = self._faults_from(self.WARM_UP, name, size)
         return Trial(self._run(self.WARM_UP + FAULT_TIME, "test", faults), self.WARM_UP)
 
     def _run(self, duration: float, role: str, faults: list[Fault] | None = None) -> pd.DataFrame:
@@ -143,7 +157,9 @@ class OpenFAST(Arena):
 
     channels = FLOATING_CHANNELS
     faults = {name: parts for name, parts in LIU_FAULTS.items() if parts[0].target in floating.SENSORS}
-    START_UP, SPLIT, WARM_UP = 100, 700, 100  # s: OpenFAST's own start; where training ends; as on our simulator
+    START_UP = 100  # s, in which OpenFAST itself settles
+    SPLIT = 700  # s, where the first run's training part ends and its calibration part begins
+    WARM_UP = Floating.WARM_UP
 
     def training(self) -> pd.DataFrame:
         return self._first_run[self._first_run.index < self.SPLIT]
@@ -155,10 +171,11 @@ class OpenFAST(Arena):
         return [Trial(self._second_run, self.START_UP + self.WARM_UP)]
 
     def faulty_trial(self, name: str, size: float) -> Trial:
-        earliest, latest = self.START_UP + self.WARM_UP, int(self._second_run.index[-1]) - FAULT_TIME
+        earliest = self.START_UP + self.WARM_UP
+        latest = int(self._second_run.index[-1]) - FAULT_TIME
         start = int(np.random.default_rng(self.seed("test")).integers(earliest, latest))
         signals = self._second_run.loc[start - self.WARM_UP : start + FAULT_TIME]
-        return Trial(lay_over(signals, self._strike(name, size, start)).signals, start)
+        return Trial(lay_over(signals, self._faults_from(start, name, size)).signals, start)
 
     @cached_property
     def _first_run(self) -> pd.DataFrame:
@@ -173,6 +190,7 @@ class OpenFAST(Arena):
 
 
 def arena_class(plant: str) -> type[Arena]:
+    """The kind of arena for a plant's name."""
     arenas: dict[str, type[Arena]] = {"onshore": Onshore, "floating": Floating, "openfast": OpenFAST}
     check_choice("plant", plant, arenas)
     return arenas[plant]

@@ -22,8 +22,8 @@ from wtfd_lib.scoring.charts import statistic_names
 # Rows that an outlier detector trains on. Neighbouring rows are nearly equal, and several such detectors take a time
 # that grows with the square of their number.
 MOST_TRAINING_ROWS = 10_000
-SPECIALISTS = (ObserverBank, TiltMonitor)  # they read channels of their own, at this step:
-SPECIALIST_EVERY = round(0.2 * RATE)
+SPECIALISTS = (ObserverBank, TiltMonitor)  # they read channels of their own
+SPECIALIST_EVERY = round(0.2 * RATE)  # rows; they work at a step of 0.2 s
 
 
 @dataclass(frozen=True)
@@ -59,39 +59,56 @@ def check_detector(detector: Any) -> None:
 def train(detector: Any, healthy: pd.DataFrame, channels: list[str], arena: Arena) -> Scorer:
     """Train a copy of the detector. It is handed `healthy` alone, and ObserverBank the excited run that it needs."""
     if isinstance(detector, SPECIALISTS):
-        extra = {"excited": arena.excited().iloc[::SPECIALIST_EVERY]} if isinstance(detector, ObserverBank) else {}
-        fitted = clone(detector).fit(healthy.iloc[::SPECIALIST_EVERY], **extra)
-        return Scorer(partial(_specialist_scores, fitted), None)
-    rows = _shown(healthy, channels)
+        return _train_specialist(detector, healthy, arena)
     if hasattr(detector, "fit"):
-        fitted = _seeded(clone(detector, safe=False), arena.seed("train"))
-        if not hasattr(_last_step(fitted), "monitor"):
-            rows = rows.iloc[:: math.ceil(len(rows) / MOST_TRAINING_ROWS)]
-        fitted.fit(_as_input(fitted, rows))
-        return _fitted_scorer(fitted, channels)
-    trained = detector(rows)
-    if hasattr(trained, "fit"):
-        check_detector(trained)
-        return _fitted_scorer(trained, channels)
-    if trained is None:
+        return _train_estimator(detector, healthy, channels, arena.seed("train"))
+    return _train_function(detector, healthy, channels)
+
+
+def _train_specialist(detector: Any, healthy: pd.DataFrame, arena: Arena) -> Scorer:
+    extra = {"excited": arena.excited().iloc[::SPECIALIST_EVERY]} if isinstance(detector, ObserverBank) else {}
+    fitted = clone(detector).fit(healthy.iloc[::SPECIALIST_EVERY], **extra)
+    return Scorer(partial(_specialist_scores, fitted), channels=None)
+
+
+def _train_estimator(detector: Any, healthy: pd.DataFrame, channels: list[str], seed: int) -> Scorer:
+    estimator = _seeded(clone(detector, safe=False), seed)
+    rows = _shown(healthy, channels)
+    if not _is_monitor(estimator):
+        every = math.ceil(len(rows) / MOST_TRAINING_ROWS)
+        rows = rows.iloc[::every]
+    estimator.fit(_as_input(estimator, rows))
+    return _fitted_scorer(estimator, channels)
+
+
+def _train_function(function: Callable[[pd.DataFrame], Any], healthy: pd.DataFrame, channels: list[str]) -> Scorer:
+    """What the function returns for the healthy signals says which kind it is."""
+    returned = function(_shown(healthy, channels))
+    if returned is None:
         raise ValueError("the function returned nothing; it must return a function that scores signals")
-    return Scorer(trained if callable(trained) else detector, channels)  # the latter needed no training
+    if hasattr(returned, "fit"):
+        check_detector(returned)
+        return _fitted_scorer(returned, channels)
+    if callable(returned):
+        return Scorer(returned, channels)
+    return Scorer(function, channels)  # it returned scores, so it needs no training
 
 
 def _fitted_scorer(fitted: Any, channels: list[str]) -> Scorer:
-    if hasattr(_last_step(fitted), "monitor"):
+    if _is_monitor(fitted):
         return Scorer(partial(_monitor_scores, fitted), channels)
     return Scorer(partial(_outlier_scores, fitted), channels, has_memory=False)
 
 
 def _monitor_scores(fitted: Any, signals: Any) -> Any:
-    """The largest of the chart's statistics, each over its limit."""
     if isinstance(fitted, Pipeline):
-        return _monitor_scores(fitted[-1], fitted[:-1].transform(signals) if len(fitted) > 1 else signals)
+        prepared = fitted[:-1].transform(signals) if len(fitted) > 1 else signals
+        return _monitor_scores(fitted[-1], prepared)
     return _chart_scores(fitted.monitor(signals))
 
 
 def _chart_scores(chart: pd.DataFrame) -> np.ndarray:
+    """The largest of the chart's statistics, each over its limit."""
     names = statistic_names(chart)
     ratios = [chart[name] / chart[f"{name}_limit"] for name in names if f"{name}_limit" in chart]
     if not ratios:  # such as ObserverBank's, whose one statistic is a ratio already
@@ -110,9 +127,12 @@ def _outlier_scores(fitted: Any, signals: pd.DataFrame) -> np.ndarray:
     rows = _as_input(fitted, signals)
     if _is_pyod(_last_step(fitted)):
         return fitted.decision_function(rows)
-    return -np.asarray(
-        fitted.score_samples(rows) if hasattr(fitted, "score_samples") else fitted.decision_function(rows)
-    )
+    normality = fitted.score_samples(rows) if hasattr(fitted, "score_samples") else fitted.decision_function(rows)
+    return -np.asarray(normality)
+
+
+def _is_monitor(detector: Any) -> bool:
+    return hasattr(_last_step(detector), "monitor")
 
 
 def _is_pyod(estimator: Any) -> bool:
@@ -130,6 +150,7 @@ def _last_step(detector: Any) -> Any:
 
 
 def _needs_labels(estimator: Any) -> bool:
+    """Whether its `fit` cannot do without `y`."""
     labels = inspect.signature(estimator.fit).parameters.get("y") if hasattr(estimator, "fit") else None
     return labels is not None and labels.default is labels.empty
 
@@ -149,6 +170,7 @@ def _shown(signals: pd.DataFrame, channels: list[str] | None) -> pd.DataFrame:
 
 
 def _one_per_row(scores: Any, index: pd.Index) -> np.ndarray:
+    """Whatever a detector gave for these rows, such as a chart, a Series or a list, as one float for each."""
     if isinstance(scores, pd.DataFrame) and "alarm" in scores.columns:
         scores = pd.Series(_chart_scores(scores), scores.index)
     if isinstance(scores, pd.Series) and len(scores) < len(index) and scores.index.dtype == index.dtype:

@@ -19,6 +19,7 @@ from wtfd_lib.sweeps import spread
 
 COLUMNS = ["detector", "fault", "seed", "detection_rate", "delay", "false_alarm_rate"]
 PROBE_ROWS = 12_000  # for the test that a detector does not look ahead: past the longest warm-up
+LATER_ROWS = 2000  # that are added in that test
 
 
 def benchmark(
@@ -89,7 +90,8 @@ def benchmark(
         sizes=[1.0] if sizes is None else _checked("sizes", sizes, below=1 + 1e-9),
     )
     arenas = [arena(seed, load_case) for seed in _checked_seeds(seeds)]
-    table = pd.DataFrame([row for rows in spread(partial(_repeat, contest), arenas, label=plant) for row in rows])
+    repeats = spread(partial(_repeat, contest), arenas, label=plant)
+    table = pd.DataFrame([row for rows in repeats for row in rows])
     columns = list(COLUMNS)
     if several_rates:
         columns.append("target_rate")
@@ -100,49 +102,75 @@ def benchmark(
 
 @dataclass(frozen=True)
 class _Contest:
+    """What is the same in every repeat."""
+
     detectors: dict[str, Any]
     channels: Sequence[str]
     rates: list[float]
     sizes: list[float]
 
 
+@dataclass(frozen=True)
+class _Runs:
+    """What every detector is judged on, in one repeat."""
+
+    calibration: list[pd.DataFrame]
+    healthy: list[Trial]
+    faulty: dict[tuple[str, float], Trial]  # by the fault's name and size
+
+
 def _repeat(contest: _Contest, arena: Arena) -> list[dict[str, Any]]:
+    """The table's rows for one seed."""
     # Training ends before any other run is made, so that no detector can have seen one.
+    scorers = _train_all(contest, arena)
+    runs = _simulate(arena, contest.sizes)
+    rows = []
+    for name, scorer in scorers.items():
+        with _naming(name):
+            _warn_if_it_looks_ahead(name, scorer, runs.calibration[0])
+            rows += [{"detector": name, "seed": arena.repeat, **row} for row in _judge(scorer, runs, contest.rates)]
+    return rows
+
+
+def _train_all(contest: _Contest, arena: Arena) -> dict[str, Scorer]:
     healthy = arena.training()
     channels = [str(name) for name in name_list("channels", contest.channels, list(healthy.columns))]
     scorers = {}
     for name, detector in contest.detectors.items():
         with _naming(name):
             scorers[name] = train(detector, healthy, channels, arena)
+    return scorers
 
-    calibration, healthy_trials = arena.calibration(), arena.healthy_trials()
-    faulty_trials = {
-        (fault, size): arena.faulty_trial(fault, size)
-        for fault in arena.faults
-        for size in contest.sizes
-        if size == 1 or arena.has_size(fault)
-    }
-    rows = []
-    for name, scorer in scorers.items():
-        with _naming(name):
-            _warn_if_it_looks_ahead(name, scorer, calibration[0])
-            thresholds = _thresholds(scorer, calibration, contest.rates)
-            calm = np.concatenate([scorer.scores(trial.signals, trial.start) for trial in healthy_trials])
-            false_alarms = {rate: _alarm_share(calm, threshold) for rate, threshold in thresholds.items()}
-            for (fault, size), trial in faulty_trials.items():
-                scores = scorer.scores(trial.signals, trial.start)
-                for rate, threshold in thresholds.items():
-                    labels = {"detector": name, "fault": fault, "seed": arena.repeat, "target_rate": rate, "size": size}
-                    results = {
-                        "detection_rate": _alarm_share(scores, threshold),
-                        "delay": _delay(trial, scores > threshold),
-                        "false_alarm_rate": false_alarms[rate],
-                    }
-                    rows.append(labels | results)
-    return rows
+
+def _simulate(arena: Arena, sizes: list[float]) -> _Runs:
+    faulty = {}
+    for fault in arena.faults:
+        for size in sizes:
+            if size == 1 or arena.has_size(fault):
+                faulty[fault, size] = arena.faulty_trial(fault, size)
+    return _Runs(arena.calibration(), arena.healthy_trials(), faulty)
+
+
+def _judge(scorer: Scorer, runs: _Runs, rates: list[float]) -> Iterator[dict[str, Any]]:
+    """One detector's results for each fault, size and false alarm rate."""
+    thresholds = _thresholds(scorer, runs.calibration, rates)
+    healthy_scores = np.concatenate([scorer.scores(trial.signals, trial.start) for trial in runs.healthy])
+    false_alarm_rates = {rate: _alarm_share(healthy_scores, threshold) for rate, threshold in thresholds.items()}
+    for (fault, size), trial in runs.faulty.items():
+        scores = scorer.scores(trial.signals, trial.start)
+        for rate, threshold in thresholds.items():
+            yield {
+                "fault": fault,
+                "size": size,
+                "target_rate": rate,
+                "detection_rate": _alarm_share(scores, threshold),
+                "delay": _delay(trial, scores > threshold),
+                "false_alarm_rate": false_alarm_rates[rate],
+            }
 
 
 def _thresholds(scorer: Scorer, calibration: list[pd.DataFrame], rates: list[float]) -> dict[float, float]:
+    """For each rate, the score that this share of the calibration rows exceeds."""
     scores = np.concatenate([scorer.scores(signals) for signals in calibration])
     judged = scores[~np.isnan(scores)]
     if not len(judged):
@@ -157,16 +185,19 @@ def _alarm_share(scores: np.ndarray, threshold: float) -> float:
 
 
 def _delay(trial: Trial, alarms: np.ndarray) -> float:
+    """Seconds from the trial's start to the first of `alarms`, which are those of its last rows."""
     if not alarms.any():
         return np.nan
-    return round(trial.signals.loc[trial.start :].index[alarms.argmax()] - trial.start, 6)
+    times = trial.signals.index[-len(alarms) :]
+    return round(times[alarms.argmax()] - trial.start, 6)
 
 
 def _warn_if_it_looks_ahead(name: str, scorer: Scorer, healthy: pd.DataFrame) -> None:
     """A row's score must stay the same when later rows are added, or the delays mean nothing."""
     alone = scorer.scores(healthy.iloc[:PROBE_ROWS])
-    with_later = scorer.scores(healthy.iloc[: PROBE_ROWS + 2000])[:PROBE_ROWS]
-    typical = np.abs(alone[np.isfinite(alone)]).mean() if np.isfinite(alone).any() else 0.0
+    with_later = scorer.scores(healthy.iloc[: PROBE_ROWS + LATER_ROWS])[:PROBE_ROWS]
+    finite = alone[np.isfinite(alone)]
+    typical = np.abs(finite).mean() if len(finite) else 0.0
     if not np.allclose(alone, with_later, rtol=1e-4, atol=1e-4 * typical, equal_nan=True):
         message = f"the scores of {name!r} depend on later rows, or on chance: it could not give these results live"
         warnings.warn(message, stacklevel=2)
@@ -193,6 +224,7 @@ def _check_detectors(detectors: Mapping[str, Any]) -> None:
 
 
 def _checked(name: str, values: Any, *, below: float) -> list[float]:
+    """One positive number or several, as a list without repeats."""
     numbers = [check_number(name, value, above=0, below=below) for value in np.ravel(values).tolist()]
     if not numbers:
         raise ValueError(f"{name} is empty")
