@@ -8,8 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from harness import Comparison
+from scipy.signal import lfilter
 
 import wtfd_lib as wtfd
+from wtfd_lib.methods.auto.channels import MOST_CHANNELS
 from wtfd_lib.methods.lags import stack_lags
 
 sys.path.append(str(Path(__file__).parents[1]))
@@ -138,6 +140,32 @@ def out_of_core_umpca(scale):
     return Comparison(ours, once, "making every run once", at_most=3)
 
 
+def wide_export(monitor, channels, scale):
+    """Fit and watch 50,000 rows, with 2 % of their values missing. It must stay under 2 GB.
+
+    A larger scale repeats it, because more rows would not fit in a laptop's memory.
+    """
+    random = np.random.default_rng(0)
+    weather = lfilter([1], [1, -0.9], random.standard_normal((50_000, 10)), axis=0)
+    values = weather @ random.standard_normal((10, channels)) + random.standard_normal((50_000, channels))
+    signals = pd.DataFrame(values).mask(random.random(values.shape) < 0.02)
+    return Comparison(
+        lambda: [monitor.fit(signals).monitor(signals) for _ in range(scale)],
+        lambda: [np.linalg.lstsq(values[:-1], values[1:]) for _ in range(scale)],
+        "one least squares fit of each row to the last",
+        at_most=30,
+    )
+
+
+def wide_auto_monitor(scale):
+    """The widest export that AutoMonitor takes."""
+    return wide_export(wtfd.AutoMonitor(), MOST_CHANNELS, scale)
+
+
+def wide_normal_behaviour(scale):
+    return wide_export(wtfd.NormalBehaviourMonitor(inputs=[0, 1, 2, 3]), 950, scale)
+
+
 def read_csv(scale):
     """Four turbines of 10-minute data with UTC offsets, laid out as La Haute Borne's are."""
     stamps = pd.date_range("2014-01-01", periods=105_120 * scale, freq="10min")
@@ -179,6 +207,8 @@ ALL = [
     umpca_fit,
     mpca_fit,
     out_of_core_umpca,
+    wide_auto_monitor,
+    wide_normal_behaviour,
     read_csv,
     start_up,
 ]

@@ -13,13 +13,19 @@ DAY, OVERHEATING = pd.Timedelta("1D"), 5615
 MONITORS = wtfd.AutoMonitor(), wtfd.PCAMonitor("kaiser", alpha=1e-3)
 
 
+def read_turbine(folder, turbine):
+    """The signals, and the times of the overheating alarms."""
+    lagged_copies = ["temp_1", "temp_2"]
+    signals = wtfd.read_recording(folder / f"hfj{turbine}_scada.csv").drop(columns=lagged_copies)
+    log = wtfd.read_events(folder / f"hfj{turbine}_alarms.csv")
+    is_recorded = log.start.between(signals.index[0], signals.index[-1] + DAY)
+    return signals, log.start[(log["故障码"] == OVERHEATING) & is_recorded]
+
+
 def watch(monitor, folder, turbine):
     """The chart of the last 60 %, and the times of the overheating alarms."""
-    signals = wtfd.read_recording(folder / f"hfj{turbine}_scada.csv").drop(
-        columns=["temp_1", "temp_2"]
-    )  # lagged copies
-    log, split = wtfd.read_events(folder / f"hfj{turbine}_alarms.csv"), int(0.4 * len(signals))
-    hot = log.start[(log["故障码"] == OVERHEATING) & log.start.between(signals.index[0], signals.index[-1] + DAY)]
+    signals, hot = read_turbine(folder, turbine)
+    split = int(0.4 * len(signals))
     return clone(monitor).fit(signals.iloc[:split]).monitor(signals.iloc[split:]), hot
 
 

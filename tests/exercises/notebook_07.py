@@ -22,7 +22,6 @@ WRONG_ANSWERS = {
     5: {
         "def sturdy_limit(scores): return calibrated_limit(scores, 0.001)": "detection rate",
         "def sturdy_limit(scores): return scores.median()": "false alarm rate",
-        "def sturdy_limit(scores): return np.quantile(scores, 0.97)": "NaN",
         "def sturdy_limit(scores): return 1.0": "from the scores",
         "def sturdy_limit(scores): return scores.quantile(0.95)": "calm part",
         "def sturdy_limit(scores): return scores.quantile(0.98)": "calm part",

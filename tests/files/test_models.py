@@ -36,6 +36,22 @@ def test_a_file_of_format_1_answers_as_it_did_when_saved(signals, name):
     pd.testing.assert_frame_equal(answer(wtfd.load(STORED / f"{name}.wtfd"), signals), expected, check_dtype=False)
 
 
+def test_an_auto_monitor_saved_without_precision_judges_complete_rows_only(signals):
+    monitor = wtfd.load(STORED / "AutoMonitor.wtfd")
+    holed, blanked = signals.copy(), signals.copy()
+    holed.iloc[300, holed.columns.get_loc("power")] = np.nan
+    blanked.iloc[300] = np.nan
+    pd.testing.assert_frame_equal(monitor.monitor(holed), monitor.monitor(blanked))
+
+
+@pytest.mark.parametrize("field", ["precision_", "crossing_jumps_"])
+def test_an_auto_monitors_fields_for_missing_values_are_checked(process, tmp_path, field):
+    monitor = wtfd.AutoMonitor().fit(process(0))
+    setattr(monitor, field, getattr(monitor, field)[..., 1:])
+    with pytest.raises(ValueError, match=f"{field} should be"):
+        wtfd.save(monitor, tmp_path / "m.wtfd")
+
+
 @pytest.mark.parametrize(
     "old, new, message",
     [

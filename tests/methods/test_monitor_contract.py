@@ -32,6 +32,7 @@ def rough(process):
     signals.iloc[400:, 2] += 8
     signals.iloc[[50, 51, 300], [1, 3]] = np.nan
     signals.iloc[200, 0] = np.inf
+    signals.iloc[250] = np.nan
     return signals.drop(signals.index[[1, 100, 101, 102, 350]])
 
 
@@ -57,7 +58,9 @@ def test_it_finds_a_fault_and_passes_over_what_it_cannot_judge(monitor, process,
     before = rough.copy()
     chart = monitor.fit(process(0)).monitor(rough)
     assert chart.index.equals(rough.index) and chart.alarm.dtype == bool and rough.equals(before)
-    assert not judged(chart).loc[[5.0, 5.1, 20.0, 30.0]].any() and not chart.alarm[~judged(chart)].any()
+    assert not judged(chart).loc[25.0] and not chart.alarm[~judged(chart)].any()
+    needs_every_value = not isinstance(monitor, wtfd.AutoMonitor)
+    assert (judged(chart).loc[[5.0, 5.1, 20.0, 30.0]] != needs_every_value).all()
     assert chart.alarm.loc[40:40.5].any() and chart.alarm.loc[:39.9].mean() < 0.06
 
 

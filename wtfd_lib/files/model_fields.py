@@ -10,7 +10,7 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from wtfd_lib.checks import is_integer
-from wtfd_lib.methods.auto import evidence, history, relations
+from wtfd_lib.methods.auto import history, limits, relations
 from wtfd_lib.methods.ewma import EWMALimit
 from wtfd_lib.methods.monitor import Monitor
 from wtfd_lib.methods.normal_behaviour import Basis, Spans, StandIns, TargetLimits
@@ -20,13 +20,8 @@ from wtfd_lib.methods.observer_bank import approximator, isolation, observer
 from wtfd_lib.methods.subspace import SubspaceModel
 from wtfd_lib.methods.tilt_naming import NamingRule
 
-KINDS = {
-    "f": "numbers",
-    "fiu": "numbers",
-    "iu": "whole numbers",
-    "b": "flags",
-    "fiubOU": "labels",
-}  # by NumPy's letters
+# Words for the kinds of array, by NumPy's letters.
+KINDS = {"f": "numbers", "fiu": "numbers", "iu": "whole numbers", "b": "flags", "fiubOU": "labels"}
 
 
 class Fields:
@@ -42,6 +37,7 @@ class Fields:
         return self.values[name]
 
     def require(self, name: str, is_right: Any, wanted: str) -> Any:
+        """`wanted` says in words what `is_right` tests."""
         value = self.get(name)
         if not is_right:
             found = f"an array of {value.dtype} {value.shape}" if isinstance(value, np.ndarray) else repr(value)[:60]
@@ -54,8 +50,10 @@ class Fields:
         return self.require(name, _fits(self.get(name), shape, kinds), f"an array of {sizes} {KINDS[kinds]}")
 
     def indices(self, name: str, size: int | None, below: float) -> np.ndarray:
+        """Positions in another array, which has `below` entries."""
         values = self.array(name, size, kinds="iu")
-        return self.require(name, len(values) and 0 <= values.min() <= values.max() < below, f"from 0 to below {below}")
+        is_right = len(values) > 0 and values.min() >= 0 and values.max() < below
+        return self.require(name, is_right, f"from 0 to below {below}")
 
     def number(self, name: str, *, above: float = -math.inf) -> float:
         value = self.get(name)
@@ -68,15 +66,18 @@ class Fields:
 
     def names(self, name: str, *, least: int = 1) -> list:
         value = self.get(name)
-        is_right = isinstance(value, list) and len(value) >= least and all(map(_is_name, value))
-        return self.require(name, is_right and len(set(value)) == len(value), "a list of different names")
+        are_names = isinstance(value, list) and len(value) >= least and all(map(_is_name, value))
+        return self.require(name, are_names and len(set(value)) == len(value), "a list of different names")
 
     def step(self) -> None:
+        """The sampling step, which is None for a model that was fitted on rows without times."""
         if self.get("step_") is not None:
             self.number("step_", above=0)
 
     def record(self, name: str, kind: type) -> "Fields":
-        return Fields(self.require(name, type(self.get(name)) is kind, f"a {kind.__name__}"), f"{self._path}.{name}")
+        """A field that has fields of its own."""
+        record = self.require(name, type(self.get(name)) is kind, f"a {kind.__name__}")
+        return Fields(record, f"{self._path}.{name}")
 
 
 def _is_real(value: Any) -> bool:
@@ -96,6 +97,7 @@ def _fits(value: Any, shape: tuple[int | None, ...], kinds: str) -> bool:
 
 
 def check_fitted_fields(estimator: Any) -> None:
+    """Raise a ValueError that names the first field which is missing or misshapen."""
     name = type(estimator).__name__
     if name not in CHECKS:
         raise ValueError(f"this model is damaged: it holds a {name}, not an estimator")
@@ -109,12 +111,13 @@ def _settings(estimator: Any, path: str) -> Fields:
         value = fields.get("template" if name == "monitor" else name)  # as ByZone keeps it
         if isinstance(value, BaseEstimator):
             _settings(value, f"{path}.{name}")
-    for name in fields.values:
+    for name in fields.values:  # a field must not hide a method
         fields.require(name, not callable(getattr(type(estimator), name, None)), "absent")
     return fields
 
 
 def _window_columns(fields: Fields) -> int:
+    """Check what every `WindowMonitor` holds, and return the length of its lagged rows."""
     columns = len(fields.names("channels_")) * (fields.whole("history_") + 1)
     fields.names("constant_channels_", least=0)
     fields.step()
@@ -163,6 +166,7 @@ def _dpca_dr(fields: Fields) -> None:
 
 
 def _auto(fields: Fields) -> None:
+    """Its compiled loops check no index, so a wrong size here would read other memory."""
     channels = len(fields.names("channels_"))
     fields.names("constant_channels_", least=0)
     fields.names("counters_", least=0)
@@ -173,7 +177,7 @@ def _auto(fields: Fields) -> None:
         fields.array(name, channels)
 
     depth = fields.record("depth_", history.Depth)
-    depth.whole("lags")
+    depth.whole("lags", 1)
     spans = depth.get("spans")
     depth.require("spans", isinstance(spans, tuple) and all(is_integer(s) and s > 0 for s in spans), "whole numbers")
     terms = 1 + channels * fields.get("depth_").terms
@@ -187,19 +191,27 @@ def _auto(fields: Fields) -> None:
     related.array("useful", regimes, 2 * channels, kinds="b")
     related.array("doubt", regimes, channels, 2 * channels)
 
-    limits = fields.record("limits_", evidence.Limits)
-    limits.array("sudden", regimes, 3 * channels)
-    averages = len(limits.array("spans", None, kinds="iu"))
+    bounds = fields.record("limits_", limits.Limits)
+    bounds.array("sudden", regimes, 3 * channels)
+    averages = len(bounds.array("spans", None, kinds="iu"))
     for name in ("mean", "usual", "high"):
-        limits.array(name, averages, 3 * channels)
+        bounds.array(name, averages, 3 * channels)
+
+    # A model that judges complete rows only has none of these, and the class stands in for them.
+    if {"precision_", "crossing_jumps_", "directions_", "sparse_channels_"} & set(fields.values):
+        fields.array("precision_", terms, terms)
+        fields.array("crossing_jumps_", channels)
+        fields.names("directions_", least=0)
+        fields.names("sparse_channels_", least=0)
 
 
 def _by_zone(fields: Fields) -> None:
     template = fields.require("template", isinstance(fields.get("template"), Monitor), "a monitor")
     fields.require("column", _is_name(fields.get("column")), "a name")
     monitors = fields.get("monitors_")
-    is_right = isinstance(monitors, dict) and monitors and all(type(m) is type(template) for m in monitors.values())
-    for monitor in fields.require("monitors_", is_right, f"a {type(template).__name__} for each zone").values():
+    kinds = {type(monitor) for monitor in monitors.values()} if isinstance(monitors, dict) else set()
+    fields.require("monitors_", kinds == {type(template)}, f"a {type(template).__name__} for each zone")
+    for monitor in monitors.values():
         check_fitted_fields(monitor)
 
 
@@ -216,7 +228,10 @@ def _fisher(fields: Fields) -> None:
 
 
 def _bases(fields: Fields, columns: int | None) -> list[np.ndarray]:
-    mean = fields.array("mean_", *[None] * max(np.ndim(fields.get("mean_")), 1))
+    """Check what MPCA and UMPCA share, and return the projection matrix of each mode."""
+    modes = max(np.ndim(fields.get("mean_")), 1)
+    any_shape = [None] * modes
+    mean = fields.array("mean_", *any_shape)
     bases = fields.get("components_")
     is_right = isinstance(bases, list) and len(bases) == mean.ndim
     is_right = is_right and all(

@@ -22,7 +22,7 @@ from wtfd_lib.files.atomic import write_atomically
 from wtfd_lib.files.formats import damage, naming
 from wtfd_lib.files.model_fields import check_fitted_fields
 from wtfd_lib.files.options import LARGEST_FILE
-from wtfd_lib.methods.auto import AutoMonitor, evidence, history, relations
+from wtfd_lib.methods.auto import AutoMonitor, history, limits, relations
 from wtfd_lib.methods.by_zone import ByZone
 from wtfd_lib.methods.cca import CCAMonitor
 from wtfd_lib.methods.dpca_dr import DPCADRMonitor
@@ -40,6 +40,7 @@ from wtfd_lib.methods.umpca import UMPCA
 from wtfd_lib.plants.faults import Fault
 
 FORMAT = 1
+NOT_A_MODEL = "this is not a wtfd model, or it is damaged"
 ESTIMATORS = (
     AutoMonitor,
     ByZone,
@@ -60,7 +61,7 @@ RECORDS = (
     Fault,
     history.Depth,
     relations.Relations,
-    evidence.Limits,
+    limits.Limits,
     observer.Observer,
     observer.Bounds,
     approximator.Network,
@@ -75,40 +76,103 @@ CLASSES: dict[str, Any] = {kind.__name__: kind for kind in (*ESTIMATORS, *RECORD
 
 
 def save(estimator: BaseEstimator, path: str | PathLike[str]) -> None:
-    """Write a fitted monitor, classifier or transformer. The file is replaced whole or not at all."""
+    """Write a fitted monitor, classifier or transformer to a file, which `load` opens.
+
+    The file is replaced whole or not at all, and the same model always gives the same bytes. It is a zip archive of
+    plain numbers and text, so later versions of wtfd can open it.
+
+    Parameters
+    ----------
+    estimator : estimator
+        One of wtfd's own, fitted.
+    path : str or path
+        Where to write it. The usual ending is ``.wtfd``.
+
+    Raises
+    ------
+    ValueError
+        If the estimator is not one of wtfd's, or is not fitted.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> import pathlib, tempfile
+    >>> monitor = wtfd.PCAMonitor(2).fit(wtfd.read_recording(wtfd.example_recording()))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     wtfd.save(monitor, f"{folder}/turbine.wtfd")
+    ...     print([path.name for path in pathlib.Path(folder).iterdir()])
+    ['turbine.wtfd']
+    """
     if type(estimator) not in ESTIMATORS:
         raise ValueError(f"only wtfd's own estimators can be saved, not {type(estimator).__name__}")
     check_is_fitted(estimator)
     check_fitted_fields(estimator)  # now, and not when the file is needed
+
     arrays: list[bytes] = []
-    tree = json.dumps({"wtfd_model_format": FORMAT, "estimator": _encode(estimator, arrays)})
+    tree = {"wtfd_model_format": FORMAT, "estimator": _encode(estimator, arrays)}
+    members = {"model.json": json.dumps(tree).encode()}
+    members |= {f"{number}.bin": array for number, array in enumerate(arrays)}
+
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in {"model.json": tree.encode(), **{f"{n}.bin": a for n, a in enumerate(arrays)}}.items():
+        for name, content in members.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)  # undated, so saving is repeatable
     write_atomically(Path(path).expanduser(), buffer.getvalue())
 
 
 def load(path: str | PathLike[str]) -> Any:
-    """The estimator that `save` wrote. A file with a missing or misshapen field is refused, and the field named."""
+    """Open the estimator that `save` wrote. Unlike opening a pickle, this runs no code from the file.
+
+    Parameters
+    ----------
+    path : str or path
+        The model's file.
+
+    Returns
+    -------
+    estimator
+        Fitted, and giving the same results as when it was saved.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is no model, or is from a newer wtfd. A missing or misshapen field is named.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> import tempfile
+    >>> signals = wtfd.read_recording(wtfd.example_recording())
+    >>> monitor = wtfd.PCAMonitor(2).fit(signals)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     wtfd.save(monitor, f"{folder}/turbine.wtfd")
+    ...     loaded = wtfd.load(f"{folder}/turbine.wtfd")
+    >>> loaded.monitor(signals).alarm.equals(monitor.monitor(signals).alarm)
+    True
+    """
     with naming(path) as file, file.open("rb") as stream:
-        if stream.read(2) != b"PK":
-            raise ValueError("this is not a wtfd model, or it is damaged")
+        if stream.read(2) != b"PK":  # as every zip archive begins
+            raise ValueError(NOT_A_MODEL)
         with damage("model"), zipfile.ZipFile(stream) as archive:
-            if (
-                "model.json" not in archive.namelist()
-                or sum(m.file_size for m in archive.infolist()) > 4 * LARGEST_FILE
-            ):
-                raise ValueError("this is not a wtfd model, or it is damaged")
-            tree = json.loads(archive.read("model.json"))
-            if (version := tree["wtfd_model_format"]) != FORMAT:
-                raise ValueError(f"it has format {version}, from a newer wtfd; this one reads format {FORMAT}: upgrade")
-            estimator = _decode(tree["estimator"], archive)
+            estimator = _decode(_read_tree(archive), archive)
             check_fitted_fields(estimator)
             return estimator
 
 
+def _read_tree(archive: zipfile.ZipFile) -> Any:
+    """The estimator as a tree of plain values, if the archive is a model in a format that can be read."""
+    unpacked_size = sum(member.file_size for member in archive.infolist())
+    if "model.json" not in archive.namelist() or unpacked_size > 4 * LARGEST_FILE:
+        raise ValueError(NOT_A_MODEL)
+    tree = json.loads(archive.read("model.json"))
+    version = tree["wtfd_model_format"]
+    if version != FORMAT:
+        raise ValueError(f"it has format {version}, from a newer wtfd; this one reads format {FORMAT}: upgrade")
+    return tree["estimator"]
+
+
 def _encode(value: Any, arrays: list[bytes]) -> Any:
+    """The value as JSON can hold it. An array of numbers is appended to `arrays`, and its place there stands for it."""
     if isinstance(value, np.generic):
         value = value.item()
     if value is None or isinstance(value, str | int | float):
@@ -131,21 +195,29 @@ def _encode(value: Any, arrays: list[bytes]) -> Any:
 
 
 def _decode(node: Any, archive: zipfile.ZipFile) -> Any:
+    """The value that `_encode` turned into this node."""
     if isinstance(node, list):
         return [_decode(item, archive) for item in node]
     if not isinstance(node, dict):
         return node
     if "array" in node:
-        return np.frombuffer(archive.read(f"{node['array']}.bin"), node["dtype"]).reshape(node["shape"]).copy()
+        content = archive.read(f"{node['array']}.bin")
+        return np.frombuffer(content, node["dtype"]).reshape(node["shape"]).copy()
     if "labels" in node:
         return np.array(_decode(node["labels"], archive), dtype=object if node["objects"] else None)
     if "tuple" in node:
         return tuple(_decode(node["tuple"], archive))
     if "dict" in node:
         return dict(_decode(node["dict"], archive))
-    if node["class"] not in CLASSES:
-        raise ValueError(f"it holds a {node['class']}, which this wtfd does not have: it may be from a newer one")
-    kind, fields = CLASSES[node["class"]], {key: _decode(field, archive) for key, field in node["fields"].items()}
+    return _build(node["class"], node["fields"], archive)
+
+
+def _build(name: str, encoded_fields: dict[str, Any], archive: zipfile.ZipFile) -> Any:
+    """A record is built by its constructor. An estimator's takes no fitted fields, so they are set directly."""
+    if name not in CLASSES:
+        raise ValueError(f"it holds a {name}, which this wtfd does not have: it may be from a newer one")
+    kind = CLASSES[name]
+    fields = {key: _decode(field, archive) for key, field in encoded_fields.items()}
     if issubclass(kind, tuple) or dataclasses.is_dataclass(kind):
         return kind(**fields)
     estimator = kind.__new__(kind)

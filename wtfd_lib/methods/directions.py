@@ -31,7 +31,7 @@ def find_directions(parts: list[np.ndarray]) -> Directions:
 
     `parts` holds each recording's values as [row, channel], with NaN for what is missing.
     """
-    values = np.concatenate(parts)
+    values = parts[0] if len(parts) == 1 else np.concatenate(parts)  # a wide export is too large to copy idly
     wraps = np.zeros(values.shape[1], dtype=bool)
     crossing_jumps = np.full(values.shape[1], np.inf)
     for channel in np.flatnonzero(~_follows_another_quantity(values)):
@@ -103,8 +103,8 @@ def _turns(angles: np.ndarray) -> np.ndarray:
 def _passes_north(angles: np.ndarray) -> bool:
     """In other channels, the larger a jump the rarer it is. In a direction, jumps of nearly 360 are common again."""
     jumps = np.abs(np.diff(angles))
-    crossings = np.sum(jumps > TURN - SECTOR)
-    next_largest = np.sum(jumps > TURN - 2 * SECTOR) - crossings
+    crossings = np.count_nonzero(jumps > TURN - SECTOR)
+    next_largest = np.count_nonzero(jumps > TURN - 2 * SECTOR) - crossings
     return bool(crossings > next_largest)
 
 

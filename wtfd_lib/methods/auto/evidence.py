@@ -1,124 +1,114 @@
-"""From residuals to evidence: their mean and their power over several time scales, each against its own limit."""
+"""From errors to evidence: each error, its averages and its size, held against their limits. 1 is at a limit."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from scipy import signal, stats
 
-LONGEST_SPAN = 4096  # samples
-LONGEST_POWER_SPAN = 256  # over longer times the weather alone changes how large the errors are
-SUDDEN_MARGIN, MARGIN = 1.12, 1.5  # over the healthy extremes, which another record of the same length would often pass
-CLIP = 3.0  # errors enter the averages clipped, so that one wild sample cannot pass for a lasting change
+from wtfd_lib.methods.auto.history import Block
+from wtfd_lib.methods.auto.limits import CLIP, Limits
+from wtfd_lib.methods.auto.relations import Errors
+
 CEILING = 1.5  # no average rises past this many times its limit, so that it comes down soon after a fault ends
-BLOCKS = 20
-RELEASE = 0.7  # a slow average that has passed its limit counts as over it until it falls below this share
-# For forecast, balance and echo. In a corner that training only passed through, a prediction is off by about this much.
-SMALLEST_SHIFTS = (0.25, 0.25, 0.07)
+GLARING = 2.0  # a row with this much evidence in one sample needs no slow average, which would remember it long after
+SLOW_SPAN = 256  # samples; the averages from this span on are slow, and skip a glaring row
+RELEASE = 0.7  # an average over a still longer span that has passed its limit alarms until it falls below this share
+ADDED_SPREADS = 4.0  # of what estimated terms add to an error, so many widen its limits; a normal error seldom passes 4
+FORECASTS_LASTING = 0.25  # of the variance that a dead sensor adds to a forecast, which the channel's own past corrects
 
 
-class Limits(NamedTuple):
-    """Per span and residual: the bound on the mean, and the usual and the highest root mean square."""
+class Averages(NamedTuple):
+    """What one row hands on to the next, as [span, series]."""
 
-    sudden: np.ndarray  # [regime, residual]: the bound on one sample, so that a rough regime does not blunt a calm one
-    spans: np.ndarray
     mean: np.ndarray
-    usual: np.ndarray
-    high: np.ndarray
+    mean_square: np.ndarray
+    held: np.ndarray  # whether the mean has passed its limit, and has not been released
 
 
-def _fading(values: np.ndarray, span: int, start: float) -> np.ndarray:
-    return signal.lfilter([1 / span], [1, 1 / span - 1], values, zi=[(1 - 1 / span) * start])[0][:: max(span // 4, 1)]
-
-
-def _bound(values: np.ndarray, chance: float, tail: float, margin: float) -> float:
-    """What a series that varies about zero will seldom pass: the wider of Student's bound and its own extremes.
-
-    A series that wanders slowly has shown only a few independent values, however long it is, and Student's
-    distribution widens the bound for that.
-    """
-    power = max(np.mean(values**2), 1e-12)
-    block_means = values[: len(values) // BLOCKS * BLOCKS].reshape(BLOCKS, -1).mean(axis=1)
-    independent = BLOCKS * power / max(np.mean(block_means**2), 1e-12)
-    return max(stats.t.isf(chance, independent) * math.sqrt(power), margin * np.quantile(np.abs(values), 1 - tail))
-
-
-def fit_limits(errors: np.ndarray, regimes: np.ndarray, false_alarm_rate: float) -> Limits:
-    """From the forecasts', balances' and echoes' [row, residual] in healthy rows that the fit has not seen."""
-    spans, channels = 4 ** np.arange(1, 7), errors.shape[1] // 3
-    spans = spans[spans <= min(len(errors) / BLOCKS, LONGEST_SPAN)]
-    # The rate is shared among all tests.
-    chance, tail = false_alarm_rate / (2 * errors.shape[1] * (1 + len(spans))), false_alarm_rate / 100
-    members = [np.flatnonzero(regimes == regime) for regime in range(regimes.max() + 1)]
-    members = [rows if len(rows) >= len(errors) / BLOCKS else np.arange(len(errors)) for rows in members]
-    sudden = np.empty((len(members), errors.shape[1]))
-    mean, usual, high = np.empty((3, len(spans), errors.shape[1]))
-    smallest_shift = np.repeat(SMALLEST_SHIFTS, channels)
-    for column in range(errors.shape[1]):
-        raw = errors[:, column].astype(float)
-        sudden[:, column] = [_bound(raw[rows], chance, tail, SUDDEN_MARGIN) for rows in members]
-        error = raw.clip(-CLIP, CLIP)
-        for row, span in enumerate(spans.tolist()):
-            margin = min(MARGIN, 1.1 + span / 64)
-            mean[row, column] = _bound(_fading(error, span, 0.0), chance, tail, margin)
-            sizes = np.sqrt(_fading(error**2, span, np.mean(error**2)))
-            usual[row, column] = sizes.mean()
-            high[row, column] = sizes.mean() + _bound(sizes - sizes.mean(), chance, tail, margin)
-    mean = np.maximum(mean, smallest_shift)
-    # An echo that wanders at all in healthy data does so with the weather, of which one record shows too little.
-    echoes = mean[:, 2 * channels :]
-    echoes += np.minimum(echoes - SMALLEST_SHIFTS[2], echoes / 2)
-    high = np.maximum(high, np.hypot(usual, mean))  # a shift that the mean's test allows must not fail the other
-    high[spans > LONGEST_POWER_SPAN] = np.inf
-    return Limits(np.maximum(sudden, smallest_shift), spans, mean, usual, high)
+def fresh_averages(limits: Limits) -> Averages:
+    """Those of a stream that has seen nothing unusual."""
+    return Averages(np.zeros_like(limits.usual), limits.usual**2, np.zeros(limits.usual.shape, dtype=bool))
 
 
 @njit(cache=True, error_model="numpy")
-def weigh(
-    limits: Limits, errors: np.ndarray, regimes: np.ndarray, means: np.ndarray, powers: np.ndarray, held: np.ndarray
-) -> np.ndarray:
-    """Each residual's strongest evidence, where 1 is at a limit. The last three arguments carry the state over."""
-    evidence = np.abs(errors) / limits.sudden[regimes]
-    for k in range(len(errors)):
-        glaring = evidence[k].max() > 2  # needs no slow average, which would only remember it long after
-        for row in range(len(limits.spans)):
-            if glaring and limits.spans[row] >= LONGEST_POWER_SPAN:
+def weigh(block: Block, errors: Errors, values: np.ndarray, limits: Limits, averages: Averages) -> np.ndarray:
+    """Each channel's strongest evidence, as [row, channel]; NaN where `values` lacks it. `averages` is moved on."""
+    channels = values.shape[1]
+    by_channel = np.empty((len(block.rows), channels))
+    evidence = np.empty(3 * channels)
+    shrunk = np.empty(3 * channels)
+    for row in range(len(by_channel)):
+        present = values[block.rows[row]]
+        error = shrunk if block.holds_estimates[row] else errors.values[row]
+
+        sudden = limits.sudden[errors.regimes[row]]
+        if block.holds_estimates[row]:
+            _shrink(block, errors, row, 1, sudden, present, shrunk)
+        is_glaring = False
+        for series in range(len(evidence)):
+            evidence[series] = abs(error[series]) / sudden[series]
+            is_glaring |= evidence[series] > GLARING
+
+        for number in range(len(limits.spans)):
+            span = limits.spans[number]
+            if is_glaring and span >= SLOW_SPAN:
                 break
-            rate = 1 / limits.spans[row]
-            for n in range(errors.shape[1]):
-                bound, usual, room = (
-                    limits.mean[row, n],
-                    limits.usual[row, n],
-                    limits.high[row, n] - limits.usual[row, n],
-                )
-                error = min(max(errors[k, n], -CLIP), CLIP)
-                mean = min(max(means[row, n] + rate * (error - means[row, n]), -CEILING * bound), CEILING * bound)
-                power = min(powers[row, n] + rate * (error**2 - powers[row, n]), (usual + CEILING * room) ** 2)
-                means[row, n], powers[row, n] = mean, power
-                shifted = abs(mean) / bound
-                held[row, n] = limits.spans[row] > LONGEST_POWER_SPAN and shifted > (RELEASE if held[row, n] else 1.0)
-                shifted = max(shifted, 1.001) if held[row, n] else shifted
-                evidence[k, n] = max(evidence[k, n], shifted, (math.sqrt(power) - usual) / room)
-    return evidence
+            if block.holds_estimates[row]:
+                _shrink(block, errors, row, span, limits.mean[number], present, shrunk)
+            _weigh_span(error, number, limits, averages, evidence)
+
+        for channel in range(channels):
+            strongest = max(evidence[channel], evidence[channels + channel], evidence[2 * channels + channel])
+            by_channel[row, channel] = np.nan if np.isnan(present[channel]) else strongest
+    return by_channel
 
 
-def repeat_limits(stretches: list[np.ndarray], false_alarm_rate: float) -> np.ndarray:
-    """How often in a row each channel may repeat its value exactly; infinite for one that often rests."""
-    limits = []
-    for channel in range(stretches[0].shape[1]):
-        same = np.concatenate([np.append(np.diff(part[:, channel]) == 0, False) for part in stretches])
-        chance, longest = (same.sum() + 1) / len(same), np.diff(np.flatnonzero(~same), prepend=-1).max() - 1
-        allowed = max(math.log(false_alarm_rate / 1000) / math.log(min(chance, 0.5)), 3 * longest, 2)
-        limits.append(allowed if chance < 0.2 and longest < 20 else np.inf)
-    return np.array(limits)
+@njit(cache=True, error_model="numpy")
+def _shrink(
+    block: Block, errors: Errors, row: int, span: int, limit: np.ndarray, present: np.ndarray, shrunk: np.ndarray
+) -> None:
+    """Shrink one row's errors by as much as their limits for one span must widen, because terms were estimated."""
+    # The error of an estimate averages out if the value is soon back, but not if the sensor is dead.
+    balances_lasting = min(block.unknown_for[row] / span, 1.0)
+    forecasts_lasting = min(balances_lasting, max(FORECASTS_LASTING, 1 / span))
+    channels = len(present)
+    for channel in range(channels):
+        for series in range(channel, len(shrunk), channels):  # its forecast, balance and echo
+            is_balance = series == channels + channel
+            residual = series if is_balance else channel
+            lasting = balances_lasting if is_balance else forecasts_lasting
+            variance = lasting * block.added_variances[row, residual] + block.drift_variances[row, residual]
+            widening = (ADDED_SPREADS * errors.factors[row, series] / limit[series]) ** 2 * variance
+            # A missing channel has no error of its own, so its averages fade.
+            shrunk[series] = 0.0 if np.isnan(present[channel]) else errors.values[row, series] / math.sqrt(1 + widening)
 
 
-@njit(cache=True)
-def count_repeats(values: np.ndarray, last: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    repeats = np.empty(values.shape)
-    for k in range(len(values)):
-        for c in range(values.shape[1]):
-            counts[c] = counts[c] + 1 if values[k, c] == last[c] else 0
-            repeats[k, c], last[c] = counts[c], values[k, c]
-    return repeats
+@njit(cache=True, error_model="numpy", inline="always")
+def _weigh_span(error: np.ndarray, number: int, limits: Limits, averages: Averages, evidence: np.ndarray) -> None:
+    """Move the averages over one span on by a row, and raise `evidence` to what they show."""
+    rate = 1 / limits.spans[number]
+    can_hold = limits.spans[number] > SLOW_SPAN
+    for series in range(len(error)):
+        clipped = min(max(error[series], -CLIP), CLIP)
+
+        limit = limits.mean[number, series]
+        mean = averages.mean[number, series]
+        mean += rate * (clipped - mean)
+        mean = min(max(mean, -CEILING * limit), CEILING * limit)
+        averages.mean[number, series] = mean
+        shift = abs(mean) / limit
+        if can_hold:
+            is_held = shift > (RELEASE if averages.held[number, series] else 1.0)
+            averages.held[number, series] = is_held
+            shift = max(shift, 1.001) if is_held else shift
+
+        usual = limits.usual[number, series]
+        room = limits.high[number, series] - usual
+        mean_square = averages.mean_square[number, series]
+        mean_square += rate * (clipped**2 - mean_square)
+        mean_square = min(mean_square, (usual + CEILING * room) ** 2)
+        averages.mean_square[number, series] = mean_square
+        growth = (math.sqrt(mean_square) - usual) / room
+
+        evidence[series] = max(evidence[series], shift, growth)

@@ -1,7 +1,6 @@
 """The estimator that users see."""
 
-import warnings
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Self
 
 import numpy as np
@@ -9,156 +8,221 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from wtfd_lib.checks import check_number
-from wtfd_lib.methods.auto import evidence, relations
-from wtfd_lib.methods.auto.history import History, choose_depth
-from wtfd_lib.methods.inputs import (
-    ConstantChannelWarning,
-    Healthy,
-    Signals,
-    as_frame,
-    as_frames,
-    is_counter,
-    listed,
-    name_list,
-    varying_channels,
-)
-from wtfd_lib.methods.monitor import Monitor, RowReader
-from wtfd_lib.methods.sampling import training_step
-
-FEWEST_ROWS = 50
+from wtfd_lib.methods.auto.channels import FEWEST_ROWS, choose_channels
+from wtfd_lib.methods.auto.history import ages_of, choose_depth
+from wtfd_lib.methods.auto.limits import fit_limits
+from wtfd_lib.methods.auto.stream import AutoStream
+from wtfd_lib.methods.auto.stuck import fit_repeat_limits
+from wtfd_lib.methods.auto.training import learn
+from wtfd_lib.methods.inputs import Healthy, Signals, as_frame, as_frames
+from wtfd_lib.methods.monitor import Monitor
+from wtfd_lib.methods.sampling import GapFinder, training_step
 
 
 class AutoMonitor(Monitor):
     """Learns how healthy channels hang together, and alarms when one of them stops fitting.
 
-    `inputs` names channels, such as commands or the weather, that help to predict but are not judged.
-    So are channels with five values or fewer. `false_alarm_rate` is the most that healthy data like the training data
-    should give; the rate is usually lower. Notebook 07 explains the method, and shows where it loses.
-    At the start, and after a gap, up to 1280 rows are not judged; fewer if the training data are short or broken.
+    It predicts each channel from the others and from its own past, and watches the errors over several time scales.
+    It needs no knowledge of the plant, and has nothing to tune. The method is our own: notebook 07 explains it and
+    shows where it loses. It suits fast signals; for 10-minute SCADA data, use `NormalBehaviourMonitor`.
 
-    After `fit`: `channels_`, and those set aside, `constant_channels_` and `counters_`.
+    Parameters
+    ----------
+    inputs : list of str, optional
+        Channels, such as commands or the weather, that help to predict but are not judged. A channel with five values
+        or fewer is treated so too.
+    false_alarm_rate : float
+        The share of healthy rows that may alarm, above 0 and below 0.5. It holds only in weather that training held,
+        and so can be far off: see the notes.
+
+    Attributes
+    ----------
+    channels_ : list
+        The channels that it reads, at most 400.
+    constant_channels_, counters_, directions_, sparse_channels_ : list
+        Those set aside with a `ConstantChannelWarning`: the constant ones, those that only rise, those that wrap at
+        360 degrees, and those that lack more than half of their values in training.
+
+    Notes
+    -----
+    False alarms come in long spells, in weather that training lacked. Trained on 1000 s of the floating turbine at
+    12 m/s and asked for 0.1 %, it gave a median of 0.2 % over ten runs, and from 0.008 to 2.5 %. Training runs with
+    little light wind gave 9 to 30 %. Asked for 0.01 % on the 4.8 MW turbine, it gave under 0.003 % at a steady mean
+    wind, and 1 % on the benchmark's wind sequence. On six real turbines up to half of the quiet rows alarmed.
+
+    A row with missing values is judged by the channels that it has, against wider limits. A direction that first
+    passes north while it is monitored is set aside from then on. At the start, and after a gap or a wholly blank row,
+    up to 1280 rows are not judged; fewer if the training data are short or broken.
+
+    Its predictions are linear. If training holds only a few distinct operating conditions, a monitor for each, by
+    `ByZone`, finds smaller faults.
+
+    Examples
+    --------
+    >>> import wtfd_lib as wtfd
+    >>> healthy = wtfd.simulate_floating("Wu2", 200, seed=0).signals.loc[:, :"root_moment_3"]
+    >>> monitor = wtfd.AutoMonitor(inputs=["pitch_ref"]).fit(healthy.drop(columns="torque_ref"))
+    >>> fault = wtfd.Fault("power", "gain", 1.1, start=30)
+    >>> signals = wtfd.simulate_floating("Wu2", 40, [fault], seed=1).signals
+    >>> bool(monitor.monitor(signals).alarm.loc[30.0])
+    True
+    >>> monitor.contributions(signals).loc[30.0].idxmax()
+    'power'
     """
+
+    # A saved model may lack these. It then judges complete rows only, and knows no directions.
+    precision_: np.ndarray | None = None
+    crossing_jumps_: np.ndarray | None = None
+    directions_: Sequence[Hashable] = ()
+    sparse_channels_: Sequence[Hashable] = ()
 
     def __init__(self, inputs: Sequence[Hashable] | None = None, false_alarm_rate: float = 1e-3) -> None:
         self.inputs = inputs
         self.false_alarm_rate = false_alarm_rate
 
     def fit(self, healthy: Healthy, y: None = None) -> Self:
-        rate, frames = check_number("false_alarm_rate", self.false_alarm_rate, above=0, below=0.5), as_frames(healthy)
-        self.__dict__.pop("limits_", None)
-        self._choose_channels(frames)
-        self.step_ = training_step([frame.index for frame in frames])
-        readings = [RowReader(self.channels_, self.step_).read(frame, last=True) for frame in frames]
-        values, ages = (np.concatenate(parts) for parts in zip(*readings, strict=True))
-        self.depth_ = choose_depth(ages, len(self.channels_))
-        usable, size = ages >= self.depth_.warm_up, 1 + len(self.channels_) * self.depth_.terms
-        if usable.sum() < max(2 * size, FEWEST_ROWS):
-            raise ValueError(
-                f"too few rows: of {len(ages)}, {usable.sum()} are complete and follow no gap, "
-                f"and {len(self.channels_)} channels need {max(2 * size, FEWEST_ROWS)}"
-            )
-        self.repeat_limits_ = evidence.repeat_limits([values[span] for span in RowReader.spans(ages)], rate)
-        complete = values[ages >= 0]
-        self.mean_, self.scale_ = complete.mean(axis=0), np.where(np.ptp(complete, axis=0) > 0, complete.std(axis=0), 1)
-        values = (values - self.mean_) / self.scale_
+        """Learn the relations between the channels, and the limits on their errors.
 
-        # The folds are unbroken periods, so that each tests the others on weather, and a season, of its own.
-        folds = np.minimum(np.cumsum(usable) * relations.FOLDS // usable.sum(), relations.FOLDS - 1)
-        borders = relations.find_regimes(values[usable], size)
-        regimes = borders.shape[1]
-        grams, slow_grams = np.zeros((2, relations.FOLDS, regimes, size, size))
-        moved, span = np.zeros(len(self.channels_)), max(self.depth_.spans, default=4)
-        for rows, terms in History(self.depth_, len(self.channels_)).blocks(values, ages):
-            groups = folds[rows] * regimes + relations.regime_of(values[rows], borders)
-            moved += np.square(self.depth_.movement(terms)).sum(axis=0)
-            for group in np.unique(groups):
-                part, place = terms[groups == group], divmod(group, regimes)
-                sums = np.add.reduceat(part, range(0, len(part), span))
-                grams[place] += part.T @ part
-                slow_grams[place] += sums.T @ sums / span
-        self.signature_ = relations.signature_weights(grams.sum(axis=(0, 1)), len(self.channels_))
-        self.movement_ = np.sqrt(moved / usable.sum()) + 1e-12
-        self.relations_, without_fold = relations.fit_relations(grams, slow_grams, borders, values[usable])
-        unseen = [
-            self._watched(without_fold[fold], terms[folds[rows] == fold])[0].astype(np.float32)
-            for rows, terms in History(self.depth_, len(self.channels_)).blocks(values, ages)
-            for fold in np.unique(folds[rows])
-        ]
-        self.limits_ = evidence.fit_limits(np.concatenate(unseen), relations.regime_of(values[usable], borders), rate)
+        Parameters
+        ----------
+        healthy : DataFrame, array, or a list of them
+            Healthy recordings with one sampling step, a row for each sample. They should hold every kind of weather
+            that is to come. Values may be missing, and rows that are wholly blank are left out.
+        y : None
+            Ignored. It is there for scikit-learn's pipelines.
+
+        Returns
+        -------
+        AutoMonitor
+            The monitor itself, fitted.
+        """
+        rate = check_number("false_alarm_rate", self.false_alarm_rate, above=0, below=0.5)
+        frames = as_frames(healthy)
+        self.__dict__.pop("limits_", None)  # a refit that fails must not leave a mixture of two models usable
+        values = self._choose_channels(frames)
+        ages = self._choose_depth(frames, values)
+        self.repeat_limits_ = fit_repeat_limits(values, ages, rate)
+
+        self.mean_ = np.nanmean(values, axis=0)
+        self.scale_ = np.nanstd(values, axis=0)
+        values -= self.mean_
+        values /= self.scale_
+        learnt = learn(values, ages, self.depth_)
+        self.relations_ = learnt.relations
+        self.precision_ = learnt.precision
+        self.signature_ = learnt.signature
+        self.movement_ = learnt.usual_movements
+        self.limits_ = fit_limits(learnt.unseen_errors, rate)
         return self
 
-    def stream(self) -> "AutoStream":
+    def stream(self) -> AutoStream:
+        """A fresh stream, which gives the chart piece by piece.
+
+        Returns
+        -------
+        AutoStream
+            Its ``update`` takes the next rows as a DataFrame, and its ``push`` as a plain array. It gives no warnings.
+        """
         check_is_fitted(self, "limits_")
         return AutoStream(self)
 
+    def monitor(self, signals: Signals) -> pd.DataFrame:
+        """Judge each row, by itself and the rows before it. A warning names the channels that are missing for long.
+
+        Parameters
+        ----------
+        signals : DataFrame or array
+            With the channels and the sampling step of training.
+
+        Returns
+        -------
+        DataFrame
+            On the index of `signals`: ``score``, ``score_limit``, which is 1, and ``alarm``. The score is NaN in a row
+            that is wholly blank, and while the monitor warms up.
+        """
+        frame = as_frame(signals)
+        stream = self.stream()
+        values, gaps = stream.read(frame, last=True)
+        chart = pd.DataFrame(stream.advance(values, gaps), frame.index)
+        stream.warn_of_unjudged(values)
+        return chart
+
     def contributions(self, signals: Signals) -> pd.DataFrame:
-        """Each channel's own score, which alarms above 1. The chart's score is the largest."""
-        frame, stream = as_frame(signals), self.stream()
-        scores = np.full((len(frame), len(self.channels_)), np.nan)
-        for rows, _, _, by_channel in stream.judge(frame, last=True):
-            scores[rows] = by_channel
+        """Each channel's own score, which alarms above 1. The chart's score is the largest in its row.
+
+        Parameters
+        ----------
+        signals : DataFrame or array
+            As for `monitor`.
+
+        Returns
+        -------
+        DataFrame
+            A column for each of `channels_`. It is NaN where the channel is missing or the row is not judged, and
+            otherwise 0 for an input. A faulty channel also raises the scores of those that it helps to predict.
+        """
+        frame = as_frame(signals)
+        stream = self.stream()
+        values, gaps = stream.read(frame, last=True)
+        scores = np.full(values.shape, np.nan)
+        for judgement in stream.judge(values, gaps):
+            scores[judgement.block.rows] = judgement.by_channel
+        stream.warn_of_unjudged(values)
         return pd.DataFrame(scores, frame.index, self.channels_)
 
     def transform(self, signals: Signals) -> pd.DataFrame:
-        """Features for telling faults apart: each channel's two errors on a signed log scale, and if it is stuck."""
-        frame, stream = as_frame(signals), self.stream()
-        features = np.full((len(frame), 3 * len(self.channels_)), np.nan)
-        for rows, terms, stuck, _ in stream.judge(frame, last=True):
-            features[rows] = np.hstack([np.arcsinh(terms @ self.signature_), stuck > 1])
+        """Features for telling faults apart, such as by `FisherClassifier`.
+
+        Parameters
+        ----------
+        signals : DataFrame or array
+            As for `monitor`.
+
+        Returns
+        -------
+        DataFrame
+            Three columns for each channel. "<name> forecast" and "<name> balance" are the arcsinh of its errors, in
+            healthy spreads, by one fit for all regimes. "<name> stuck" is 1 or 0. They are NaN where it is not judged.
+        """
+        frame = as_frame(signals)
+        stream = self.stream()
         names = [f"{channel} {kind}" for kind in ("forecast", "balance", "stuck") for channel in self.channels_]
+        features = np.full((len(frame), len(names)), np.nan)
+        for judgement in stream.judge(*stream.read(frame, last=True)):
+            errors = np.arcsinh(judgement.block.terms @ self.signature_)
+            is_stuck = judgement.repeats > 1
+            not_judged = np.tile(np.isnan(judgement.by_channel), 3)
+            features[judgement.block.rows] = np.where(not_judged, np.nan, np.hstack([errors, is_stuck]))
         return pd.DataFrame(features, frame.index, names)
 
-    def _watched(self, fitted: relations.Relations, terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Three series per channel: forecast error, balance error and echo. Then each row's regime.
+    def _choose_channels(self, frames: list[pd.DataFrame]) -> np.ndarray:
+        """Set the fields that name channels, and return the values of those that are used."""
+        channels = choose_channels(frames, self.inputs)
+        self.channels_ = channels.used
+        self.judged_ = channels.judged
+        self.crossing_jumps_ = channels.crossing_jumps
+        self.constant_channels_ = channels.constant
+        self.counters_ = channels.counters
+        self.directions_ = channels.directions
+        self.sparse_channels_ = channels.sparse
+        return channels.values
 
-        The echo is the forecast's error times the channel's last movement. Its mean leaves zero if the channel has
-        begun to respond differently, as a part that has lost stiffness does, even though the error is no larger.
-        """
-        errors, regimes = relations.residuals(fitted, terms, self.depth_.recent)
-        echo = errors[:, : len(self.channels_)] * (self.depth_.movement(terms) / self.movement_).clip(-2, 2)
-        return np.hstack([errors, echo]), regimes
+    def _choose_depth(self, frames: list[pd.DataFrame], values: np.ndarray) -> np.ndarray:
+        """Set the step and the depth of the history, and return each row's age. No lag reaches across recordings."""
+        self.step_ = training_step([frame.index for frame in frames])
+        gaps = [GapFinder(self.step_).gaps(frame.index, whole=True) for frame in frames]
+        for part in gaps:
+            part[:1] = True
+        ages = ages_of(values, np.concatenate(gaps), -1)
 
-    def _choose_channels(self, frames: list[pd.DataFrame]) -> None:
-        channels, self.constant_channels_, parts = varying_channels(frames)
-        inputs = [] if self.inputs is None else name_list("inputs", self.inputs, [*channels, *self.constant_channels_])
-        self.counters_ = [name for n, name in enumerate(channels) if is_counter([part[:, n] for part in parts])]
-        if self.counters_:
-            message = f"set aside, because they only ever rise, as counters do: {listed(self.counters_)}"
-            warnings.warn(message, ConstantChannelWarning, stacklevel=3)
-        self.channels_ = [name for name in channels if name not in self.counters_]
-        states = [name for n, name in enumerate(channels) if _is_state([part[:, n] for part in parts])]
-        self.judged_ = np.array([name not in inputs + states for name in self.channels_], dtype=bool)
-        if (rows := sum(map(len, parts))) < FEWEST_ROWS:
-            raise ValueError(f"too few rows: training needs at least {FEWEST_ROWS}, not {rows}")
-        if not self.judged_.any():
-            raise ValueError("no channel is left to judge: all are inputs, counters, or have five values or fewer")
-
-
-def _is_state(parts: list[np.ndarray]) -> bool:
-    """A mode or a set point: it takes a few values, and nothing says when it should change."""
-    return pd.Series(np.concatenate(parts)).nunique() <= 5
-
-
-class AutoStream:
-    def __init__(self, model: AutoMonitor) -> None:
-        self._model, channels = model, len(model.channels_)
-        self._reader, self._history = RowReader(model.channels_, model.step_), History(model.depth_, channels)
-        usual = model.limits_.usual
-        self._averages = np.zeros_like(usual), usual**2, np.zeros(usual.shape, dtype=bool)
-        self._last, self._repeats = np.full(channels, np.nan), np.zeros(channels)
-
-    def update(self, rows: Signals, *, last: bool = False) -> pd.DataFrame:
-        frame = as_frame(rows)
-        score = np.full(len(frame), np.nan)
-        for judged, _, _, by_channel in self.judge(frame, last=last):
-            score[judged] = by_channel.max(axis=1)
-        return pd.DataFrame({"score": score, "score_limit": np.ones(len(score)), "alarm": score > 1}, frame.index)
-
-    def judge(self, frame: pd.DataFrame, *, last: bool) -> Iterator[tuple[np.ndarray, ...]]:
-        """In blocks: the rows judged, their terms, their evidence of sticking, and each channel's score."""
-        model, (values, ages) = self._model, self._reader.read(frame, last=last)
-        stuck = evidence.count_repeats(values, self._last, self._repeats) / model.repeat_limits_
-        for rows, terms in self._history.blocks((values - model.mean_) / model.scale_, ages):
-            watched = model._watched(model.relations_, terms)
-            strongest = np.maximum.reduce(np.hsplit(evidence.weigh(model.limits_, *watched, *self._averages), 3))
-            yield rows, terms, stuck[rows], np.maximum(strongest, stuck[rows]) * model.judged_
+        count = len(self.channels_)
+        self.depth_ = choose_depth(ages, count)
+        usable = np.sum(ages >= self.depth_.warm_up)
+        weights = 1 + count * self.depth_.terms
+        needed = max(2 * weights, FEWEST_ROWS)
+        if usable < needed:
+            raise ValueError(
+                f"too few rows: of {len(ages)}, {usable} hold values and follow no gap, and {count} channels "
+                f"need {needed}"
+            )
+        return ages

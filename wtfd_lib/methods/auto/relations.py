@@ -1,139 +1,195 @@
-"""Two linear predictions of each channel, for each operating regime, chosen by cross-validation.
+"""Two linear predictions of each channel, by ridge regression.
 
-The forecast uses everything else, the channel's own past included: it is sharp, but soon follows a lasting fault.
+The forecast uses every other term, the channel's own past included: it is sharp, but soon follows a lasting fault.
 The balance uses other channels only: it is looser, but cannot be led astray by the channel itself.
-A residual is a column of weights on the terms of `history`; the forecasts' come first.
+A residual is a column of weights on the terms of `history`. All the forecasts come first, and then the balances.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 
-FOLDS = 5
-RIDGES = (1e-10, 1e-8, 1e-6, 1e-4, 1e-3, 1e-2, 1e-1)
-MOST_REGIMES, ROWS_PER_WEIGHT = 8, 100
+from wtfd_lib.methods.auto.history import Block
+
+# The penalty on the weights, as a share of a channel's variance. With a smaller one, a command that has no noise is
+# predicted so exactly that any new weather looks like a gross fault.
+RIDGE = 1e-6
+SIGNATURE_RIDGE = 1e-5  # the features for a classifier are smoother still
+SMALLEST_VARIANCE = 1e-12  # stands in for that of an error which is exactly zero, as a duplicated channel's is
+LOOSEST_BALANCE = 0.7  # of the channel's own spread, so a balance must explain half of the variance
 EXTRAPOLATION = 0.5  # this share of what a prediction owes to a channel outside its training range is distrusted
-LOOSEST_BALANCE = 0.7  # of the channel's own spread: half of its variance
 UNKNOWN_EFFECT = 0.05  # and any channel out there may move any other by this share of its excess
+SMOOTH = 1 / 3  # a channel is smooth if its forecast's error is below this share of its spread
+LARGEST_MOVEMENT = 2.0  # usual movements; a larger one counts as this, so that one jolt cannot fill the echo's averages
 
 
 class Relations(NamedTuple):
-    borders: np.ndarray  # [1 + channel, regime]; see `regime_of`
-    lowest: np.ndarray  # with highest, each regime's range in training
+    """The fitted predictions. Channels are scaled to a mean of 0 and a spread of 1.
+
+    A saved model may hold several operating regimes, each with predictions of its own. `fit_relations` makes one.
+    """
+
+    borders: np.ndarray  # [1 + channel, regime]; see `_regime_of`
+    lowest: np.ndarray  # [regime, channel]: with `highest`, the range in training
     highest: np.ndarray
-    weights: np.ndarray  # [regime, term, residual], scaled to give unit variance on unseen healthy data
-    useful: np.ndarray  # [regime, residual]
+    weights: np.ndarray  # [regime, term, residual], scaled to give a spread of 1 on unseen healthy data
+    useful: np.ndarray  # [regime, residual]: false for a residual that is not watched
     doubt: np.ndarray  # [regime, channel, residual]: the spread added per unit outside the training range
 
 
-def find_regimes(values: np.ndarray, terms: int) -> np.ndarray:
-    """The borders of k-means, started by halving along the main direction, so that nothing depends on chance."""
-    # Noisy channels have little say: a regime chosen by a sensor's noise would learn that noise as a bias.
-    say = np.clip(1 - np.mean(np.diff(values, axis=0) ** 2, axis=0) / 2, 0.1, 1) ** 8
-    sample = values[:: len(values) // 20_000 + 1] * say
-    groups = [sample]
-    while 2 * len(groups) <= min(MOST_REGIMES, len(values) / (ROWS_PER_WEIGHT * terms)):
-        halves = []
-        for group in groups:
-            along = group @ np.linalg.eigh(np.atleast_2d(np.cov(group.T)))[1][:, -1]
-            middle = np.median(along)
-            halves += [half for half in (group[along < middle], group[along > middle]) if len(half) > 1] or [group]
-        if len(halves) == len(groups):
-            break
-        groups = halves
-    centres = np.array([group.mean(axis=0) for group in groups])
-    for _ in range(20):
-        nearest = regime_of(sample, _borders(centres, 1.0))
-        centres = np.array([sample[nearest == number].mean(axis=0) for number in np.unique(nearest)])
-    return _borders(centres[np.unique(regime_of(sample, _borders(centres, 1.0)))], say)
+def fit_relations(grams: np.ndarray, lowest: np.ndarray, highest: np.ndarray) -> tuple[Relations, list[np.ndarray]]:
+    """The relations fitted to all rows, and for each fold the weights fitted without it, on the same scale.
 
+    `grams` is [fold, term, term]: the sums of the terms' products, which hold all that a regression needs of the rows.
+    """
+    channels = len(lowest)
+    whole = grams.sum(axis=0)
+    without_fold = [_regressions(whole - fold, RIDGE, channels) for fold in grams]
+    unseen_squares = sum(_sums_of_squares(weights, fold) for weights, fold in zip(without_fold, grams, strict=True))
+    spreads = np.sqrt(np.maximum(unseen_squares / whole[0, 0], SMALLEST_VARIANCE))
+    weights = _regressions(whole, RIDGE, channels) / spreads
 
-def _borders(centres: np.ndarray, say: np.ndarray | float) -> np.ndarray:
-    return np.vstack([np.square(centres).sum(axis=1), -2 * (centres * say).T])
-
-
-def regime_of(values: np.ndarray, borders: np.ndarray) -> np.ndarray:
-    """The nearest centre, by the part of the squared distance that differs between centres."""
-    return np.argmin(borders[0] + values @ borders[1:], axis=1)
-
-
-def _solve(gram: np.ndarray, ridge: float, channels: int) -> np.ndarray:
-    """Every regression at once, from the inverse of one Gram matrix, whose first term is the constant."""
-    penalty = np.full(len(gram), ridge)
-    penalty[0] = 1e-12
-    precision = np.linalg.inv(gram / max(gram[0, 0], 1) + np.diag(penalty))
-    weights = np.empty((len(gram), 2 * channels))
-    for channel in range(channels):
-        own = np.arange(1 + channel, len(gram), channels)
-        weights[:, channel] = precision[:, own[0]] / precision[own[0], own[0]]
-        weights[:, channels + channel] = precision[:, own] @ np.linalg.solve(precision[np.ix_(own, own)], own == own[0])
-    return weights
+    # A balance that explains little only says that the channel is somewhere new, which is no fault.
+    useful = np.ones(2 * channels, dtype=bool)
+    useful[channels:] = spreads[channels:] < LOOSEST_BALANCE
+    relations = Relations(
+        borders=np.zeros((1 + channels, 1)),
+        lowest=lowest[None],
+        highest=highest[None],
+        weights=weights[None],
+        useful=useful[None],
+        doubt=_doubt(weights, spreads, useful)[None],
+    )
+    return relations, [weights / spreads for weights in without_fold]
 
 
 def signature_weights(gram: np.ndarray, channels: int) -> np.ndarray:
-    """One set of residuals for all regimes: less sharp, but a fault looks the same in them wherever it strikes."""
-    weights = _solve(gram, 1e-5, channels)
-    return weights / np.sqrt(np.maximum(np.sum(weights * (gram @ weights), axis=0) / gram[0, 0], 1e-12))
+    """The residuals that serve as features for a classifier, scaled to a spread of 1 on the training rows."""
+    weights = _regressions(gram, SIGNATURE_RIDGE, channels)
+    variances = _sums_of_squares(weights, gram) / gram[0, 0]
+    return weights / np.sqrt(np.maximum(variances, SMALLEST_VARIANCE))
 
 
-def fit_relations(
-    grams: np.ndarray, slow_grams: np.ndarray, borders: np.ndarray, values: np.ndarray
-) -> tuple[Relations, list[Relations]]:
-    """From Gram matrices [fold, regime, term, term]: the relations, and for each fold those fitted without it.
+def precision_of(gram: np.ndarray, ridge: float) -> np.ndarray:
+    """The inverse of the terms' second moments, with the ridge's penalty. The first term is the constant 1."""
+    rows = max(gram[0, 0], 1)
+    penalty = np.full(len(gram), ridge)
+    penalty[0] = 1e-12  # the constant goes free
+    inverse = np.linalg.inv(gram / rows + np.diag(penalty))
+    return (inverse + inverse.T) / 2  # rounding leaves it a little lopsided
 
-    Each residual in each regime gets whichever predicts the left-out folds best: any ridge, and the regime's own
-    rows or all rows. `slow_grams` are those of the terms' averages, and make a lasting bias count as much as noise.
+
+def _regressions(gram: np.ndarray, ridge: float, channels: int) -> np.ndarray:
+    """Every ridge regression at once, as [term, residual], from the precision.
+
+    A column of the precision, divided by its diagonal element, is the residual of one term on all the others: a
+    forecast. A balance is the mixture of a channel's columns in which the channel's past has no weight.
     """
-    channels, whole = values.shape[1], grams.sum(axis=0)
-    trainings = [*(whole - fold for fold in grams), whole]
-    shared = np.array([[_solve(part.sum(axis=0), ridge, channels) for ridge in RIDGES] for part in trainings])
-    chosen, spreads = [], []
-    for regime in range(len(whole)):
-        options = shared
-        if len(whole) > 1:
-            own = np.array([[_solve(part[regime], ridge, channels) for ridge in RIDGES] for part in trainings])
-            options = np.concatenate([own, shared], axis=1)
-        errors, biases = (
-            np.sum(options[:-1] * (g[:, regime, None] @ options[:-1]), axis=(0, 2)) for g in (grams, slow_grams)
-        )
-        # Rounded, so that options which differ by rounding error alone tie on every processor.
-        best = np.round(np.log(np.maximum(errors + biases, 1e-300)), 2).argmin(axis=0)
-        spreads.append(np.sqrt(np.maximum(errors[best, range(2 * channels)] / max(whole[regime, 0, 0], 1), 1e-12)))
-        chosen.append(np.take_along_axis(options, best[None, None, None], axis=1)[:, 0] / spreads[-1])
-    # A balance that explains little only says that the channel is somewhere new, which is no fault.
-    useful = (np.array(spreads) < LOOSEST_BALANCE) | (np.arange(2 * channels) < channels)
-    regimes = regime_of(values, borders)
-    members = [values[regimes == regime] for regime in range(len(whole))]
-    lowest, highest = (np.array([extreme(rows, axis=0) for rows in members]) for extreme in (np.min, np.max))
-    weights = np.stack(chosen, axis=1)  # [fold or all, regime, term, residual]
-    fits = [Relations(borders, lowest, highest, w.copy(), useful, _doubt(w, useful)) for w in weights]
-    return fits[-1], fits[:-1]
+    precision = precision_of(gram, ridge)
+    own = np.arange(1, len(gram)).reshape(-1, channels).T  # [channel, its terms], the present value first
+    present = own[:, 0]
+    forecasts = precision[:, present] / precision[present, present]
+    own_blocks = precision[own[:, :, None], own[:, None, :]]
+    mixtures = np.linalg.inv(own_blocks)[:, :, 0]
+    balances = np.einsum("tco,co->tc", precision[:, own], mixtures)
+    return np.ascontiguousarray(np.hstack([forecasts, balances]))
 
 
-def _doubt(weights: np.ndarray, useful: np.ndarray) -> np.ndarray:
-    channels = useful.shape[1] // 2
-    lasting = np.abs(weights[:, 1:].reshape(len(weights), -1, channels, 2 * channels).sum(axis=1))
-    own = np.abs(weights[:, 1 + np.arange(2 * channels) % channels, np.arange(2 * channels)])  # 1 / spread
-    doubt = (EXTRAPOLATION * lasting + UNKNOWN_EFFECT * own[:, None]) * np.tile(1 - np.eye(channels), 2)
-    # A channel that goes its own way, slowly, such as a nacelle's heading, may go anywhere.
-    wanders = ~useful[:, channels:] & (own[:, :channels] > 3)
-    doubt[:, range(channels), range(channels)] = wanders * own[:, :channels]
+def _sums_of_squares(weights: np.ndarray, gram: np.ndarray) -> np.ndarray:
+    """Of each residual, over the rows behind the Gram matrix."""
+    return np.sum(weights * (gram @ weights), axis=0)
+
+
+def _doubt(weights: np.ndarray, spreads: np.ndarray, useful: np.ndarray) -> np.ndarray:
+    """How much each residual's spread grows for each unit by which a channel lies outside its training range."""
+    channels = len(spreads) // 2
+    by_channel = weights[1:].reshape(-1, channels, 2 * channels)
+    lasting_effect = np.abs(by_channel.sum(axis=0))  # of a shift in all of a channel's terms
+    doubt = EXTRAPOLATION * lasting_effect + UNKNOWN_EFFECT / spreads
+
+    # A channel cannot excuse itself, unless it goes its own way, slowly, as the air's temperature does.
+    own = np.arange(channels)
+    forecast_spreads = spreads[:channels]
+    wanders = ~useful[channels:] & (forecast_spreads < SMOOTH)
+    doubt[own, own] = np.where(wanders, 1 / forecast_spreads, 0)
+    doubt[own, channels + own] = 0
     return doubt
 
 
-def residuals(relations: Relations, terms: np.ndarray, recent: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each prediction's error over its expected spread, and each row's regime.
+class Errors(NamedTuple):
+    """The three watched series of each channel, as [row, series]: all forecasts' errors, all balances', all echoes."""
 
-    That spread grows where the other channels have left the training range. It looks at their term number `recent`,
-    an average, so that a sudden fault is judged before it can excuse itself.
+    values: np.ndarray
+    factors: np.ndarray  # what a residual was multiplied by to give each, and so also the spread that estimates add
+    regimes: np.ndarray  # of the rows
+
+
+@njit(cache=True)
+def errors_of(block: Block, relations: Relations, usual_movements: np.ndarray, recent: int, baseline: int) -> Errors:
+    """Each prediction's error over its expected spread, and each channel's echo.
+
+    The expected spread grows where other channels have left the training range. That is judged by their term number
+    `recent`, an average, so that a sudden fault is seen before it can excuse itself.
+
+    The echo is the forecast's error times the channel's last movement, from its term number `baseline`. Its mean
+    leaves zero if the channel responds differently, as a part that has lost stiffness does, though the error be no
+    larger.
     """
-    channels = relations.lowest.shape[1]
-    regimes = regime_of(terms[:, 1 : 1 + channels], relations.borders)
-    lately = terms[:, 1 + recent * channels :][:, :channels]
-    outside = np.abs(lately - lately.clip(relations.lowest[regimes], relations.highest[regimes]))
-    errors = np.empty((len(terms), 2 * channels))
-    for regime in np.unique(regimes):
-        rows = regimes == regime
-        trust = relations.useful[regime] / (1 + outside[rows] @ relations.doubt[regime])
-        errors[rows] = terms[rows] @ relations.weights[regime] * trust
-    return errors, regimes
+    channels = len(usual_movements)
+    regimes = np.empty(len(block.rows), dtype=np.int64)
+    for row in range(len(regimes)):
+        regimes[row] = _regime_of(block.terms[row], relations.borders)
+    residuals = _weighted_sums(block.terms, regimes, relations.weights)
+
+    errors = np.empty((len(residuals), 3 * channels))
+    factors = np.empty((len(residuals), 3 * channels))
+    spreads = np.empty(2 * channels)
+    for row in range(len(errors)):
+        regime = regimes[row]
+        spreads.fill(1.0)
+        for channel in range(channels):
+            lately = block.terms[row, 1 + recent * channels + channel]
+            outside = max(relations.lowest[regime, channel] - lately, lately - relations.highest[regime, channel])
+            if outside > 0:
+                for residual in range(2 * channels):
+                    spreads[residual] += outside * relations.doubt[regime, channel, residual]
+
+        for residual in range(2 * channels):
+            factors[row, residual] = 1 / spreads[residual] if relations.useful[regime, residual] else 0.0
+            errors[row, residual] = factors[row, residual] * residuals[row, residual]
+
+        for channel in range(channels):
+            last = block.terms[row, 1 + channels + channel]
+            movement = (last - block.terms[row, 1 + baseline * channels + channel]) / usual_movements[channel]
+            movement = min(max(movement, -LARGEST_MOVEMENT), LARGEST_MOVEMENT)
+            errors[row, 2 * channels + channel] = movement * errors[row, channel]
+            factors[row, 2 * channels + channel] = movement * factors[row, channel]
+    return Errors(errors, factors, regimes)
+
+
+@njit(cache=True)
+def _regime_of(terms: np.ndarray, borders: np.ndarray) -> int:
+    """The regime whose column of `borders` gives the least sum, as weights on the constant and the present values."""
+    nearest = 0
+    least = np.inf
+    for regime in range(borders.shape[1]):
+        distance = 0.0
+        for term in range(len(borders)):
+            distance += terms[term] * borders[term, regime]
+        if distance < least:
+            nearest = regime
+            least = distance
+    return nearest
+
+
+@njit(cache=True)
+def _weighted_sums(terms: np.ndarray, regimes: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Each row's terms times its regime's weights, by one matrix product for each run of rows in the same regime."""
+    sums = np.empty((len(terms), weights.shape[2]))
+    start = 0
+    for stop in range(1, len(sums) + 1):
+        if stop == len(sums) or regimes[stop] != regimes[start]:
+            np.dot(terms[start:stop], weights[regimes[start]], sums[start:stop])
+            start = stop
+    return sums
