@@ -1,10 +1,12 @@
 import os
 import signal
+import sys
 import time
 import warnings
 
 import pandas as pd
 import pytest
+from joblib.externals.loky import get_reusable_executor
 
 import wtfd_lib as wtfd
 from wtfd_lib.cores import own_cores
@@ -35,6 +37,22 @@ def cluster():
 
 def test_processes_give_the_results_of_one(monkeypatch):
     assert swept(monkeypatch, WTFD_JOBS="2").equals(swept(monkeypatch, WTFD_JOBS="1"))
+
+
+def test_a_worker_that_grows_is_replaced_without_a_warning(monkeypatch, recwarn):
+    def grow(item):
+        sys.calls = getattr(sys, "calls", 0) + 1
+        if sys.calls == 2:  # joblib takes a worker's size after its first call, and checks it once a second
+            sys.kept = b"x" * 350_000_000
+            time.sleep(1.2)
+        return item, os.getpid()
+
+    monkeypatch.setenv("WTFD_JOBS", "2")
+    get_reusable_executor().shutdown()  # start from fresh workers
+    items, workers = zip(*wtfd.spread(grow, range(6)), strict=True)
+    assert items == tuple(range(6))
+    assert len(set(workers)) > 2
+    assert not recwarn.list
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot interrupt a single process")

@@ -135,6 +135,8 @@ def _on_cores(task: Callable[[Any], _Outcome], items: list) -> Iterator[_Outcome
     jobs = worker_processes()
     if jobs == 1 or len(items) < 2:
         return map(task, items)
+    # joblib replaces a worker that has grown by 300 MB. No task is lost, so its warning would only alarm the reader.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs were given", UserWarning)
     # Left alone, joblib would hand this process's own thread settings to every worker.
     with parallel_config("loky", inner_max_num_threads=blas_threads(share_of_cores(jobs))):
         in_worker = partial(_interruptible_while_busy, task, os.getpid(), uuid4())
