@@ -9,8 +9,25 @@ from sklearn.base import clone
 
 import wtfd_lib as wtfd
 
-DAY, OVERHEATING = pd.Timedelta("1D"), 5615
-MONITORS = wtfd.AutoMonitor(), wtfd.PCAMonitor("kaiser", alpha=1e-3)
+DAY = pd.Timedelta("1D")
+OVERHEATING = 5615  # the controller's code for hot gearbox oil
+TRAINING_SHARE = 0.4
+CONDITIONS = ["active_power", "Generator_speed", "wind_speed"]  # the files have no outdoor temperature
+TEMPERATURES = [
+    "Gearbox_oil_temp",
+    "Gearbox_bearing_temp_A",
+    "Gearbox_bearing_temp_B",
+    "Generator_bearing_tem_drive",
+    "Generator_bearing_tem_nondrive",
+    "Gener_Stator_tempL1",
+    "Gener_Stator_tempL2",
+    "Gener_Stator_tempL3",
+]
+MONITORS = [
+    wtfd.NormalBehaviourMonitor(CONDITIONS, TEMPERATURES),
+    wtfd.AutoMonitor(),
+    wtfd.PCAMonitor("kaiser", alpha=1e-3),
+]
 
 
 def read_turbine(folder, turbine):
@@ -23,10 +40,24 @@ def read_turbine(folder, turbine):
 
 
 def watch(monitor, folder, turbine):
-    """The chart of the last 60 %, and the times of the overheating alarms."""
+    """The chart of the rows after training, and the times of the overheating alarms."""
     signals, hot = read_turbine(folder, turbine)
-    split = int(0.4 * len(signals))
+    if isinstance(monitor, wtfd.NormalBehaviourMonitor):
+        signals = wtfd.only_where(signals, "active_power > 0")
+    split = int(TRAINING_SHARE * len(signals))
     return clone(monitor).fit(signals.iloc[:split]).monitor(signals.iloc[split:]), hot
+
+
+def table_cells(chart, hot):
+    """The share of rows that are judged, the share of quiet rows that alarm, and the alarms before an overheating."""
+    judged = wtfd.score(chart).healthy_rows / len(chart)
+    busy = pd.DataFrame({"start": hot - 2 * DAY, "end": hot + DAY})
+    quiet = wtfd.score(chart, busy).false_alarm_rate
+    before = "no overheating"
+    if len(hot):
+        day = chart.alarm.loc[hot.min() - DAY : hot.min()]
+        before = f"{day.sum()} of {len(day)} rows"
+    return f"{judged:.0%} | {quiet:.1%} | {before}"
 
 
 def main(folder):
@@ -36,14 +67,9 @@ def main(folder):
         runs = []
         for turbine in ("036", "061", "038", "058"):
             chart, hot = watch(monitor, folder, turbine)
-            busy = pd.DataFrame({"start": hot - 2 * DAY, "end": hot + DAY})
-            quiet, before = wtfd.score(chart, busy).false_alarm_rate, "no overheating"
-            if len(hot):
-                day = chart.alarm.loc[hot.min() - DAY : hot.min()]
-                before = f"{day.sum()} of {len(day)} rows"
-            runs.append((chart, (hot.min() - DAY, hot.max()) if len(hot) else None))
-            judged = wtfd.score(chart).healthy_rows / len(chart)
-            print(f"| {type(monitor).__name__} | {turbine} | {judged:.0%} | {quiet:.1%} | {before} |")
+            fault_window = (hot.min() - DAY, hot.max()) if len(hot) else None
+            runs.append((chart, fault_window))
+            print(f"| {type(monitor).__name__} | {turbine} | {table_cells(chart, hot)} |")
         print(wtfd.care_score(runs).round(2).to_dict())
 
 

@@ -39,9 +39,14 @@ class AutoMonitor(Monitor):
     ----------
     channels_ : list
         The channels that it reads, at most 400.
-    constant_channels_, counters_, directions_, sparse_channels_ : list
-        Those set aside with a `ConstantChannelWarning`: the constant ones, those that only rise, those that wrap at
-        360 degrees, and those that lack more than half of their values in training.
+    constant_channels_ : list
+        Those that are constant in training. They are set aside with a `ConstantChannelWarning`, as are the next three.
+    counters_ : list
+        Those that only rise.
+    directions_ : list
+        Those that wrap at 360 degrees.
+    sparse_channels_ : list
+        Those that lack more than half of their values in training.
 
     Notes
     -----
