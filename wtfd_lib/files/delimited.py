@@ -97,26 +97,27 @@ def _quickly(content: bytes, separator: str, decimal: str, layout: Layout, texts
         return None
     start = _start_of_line(content, layout.first_line)
     end, footers = _end_of_data(content, start, separator, layout)
-    data = content[start:end]
+    data = io.BytesIO(content[:end])
+    data.seek(start)  # slicing the header off would copy the whole file
     cells = _read_csv(data, separator, decimal, [number for number, name in enumerate(layout.names) if name in texts])
-    lines = data.count(b"\n", 0, -1) + 1
+    lines = content.count(b"\n", start, end - 1) + 1
     if cells is None or cells.shape != (lines, len(layout.names)) or _has_other_rows(cells, layout):
         return None
     if cells.iloc[:, -1].isna().any():  # pandas fills a short row with NaN, and so it does a blank line
         is_blank = cells.isna().all(axis=1)
-        if _has_short_rows(data, separator, cells, may_have_empty_lines=is_blank.any()):
+        if _has_short_rows(content[start:end], separator, cells, may_have_empty_lines=is_blank.any()):
             return None
         cells = cells.loc[~is_blank] if is_blank.any() else cells
     cells.columns = layout.names
     return new_table(cells, layout, footers, lambda row: f"line {layout.first_line + row}")
 
 
-def _read_csv(data: bytes, separator: str, decimal: str, as_text: list[int]) -> pd.DataFrame | None:
+def _read_csv(data: io.BytesIO, separator: str, decimal: str, as_text: list[int]) -> pd.DataFrame | None:
     """None if pandas has any complaint."""
     try:
         with warnings.catch_warnings(action="error"):
             return pd.read_csv(
-                io.BytesIO(data),
+                data,
                 sep=r"\s+" if separator == SPACES else separator,
                 header=None,
                 decimal=decimal,
