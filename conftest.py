@@ -4,9 +4,11 @@ import os
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import pytest
 
+from wtfd_lib.runner.last_digit import Printed
 from wtfd_lib.runner.needs import reason_to_skip
 from wtfd_lib.runner.order import place_in_order
 
@@ -38,13 +40,20 @@ def _share_cores(processes: int) -> None:
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
-    """Skip the notebooks that lack their data. Each cell of a notebook is an item."""
+    """Each cell of a notebook is an item. Those of a notebook that lacks its data are skipped."""
     reason_for = cache(reason_to_skip)
-    for item in items:
-        if _is_cell(item) and (reason := reason_for(item.path)):
-            item.add_marker(pytest.mark.skip(reason=reason))
+    for cell in filter(_is_cell, items):
+        _allow_other_last_digits(cell)
+        if reason := reason_for(cell.path):
+            cell.add_marker(pytest.mark.skip(reason=reason))
     if "PYTEST_XDIST_WORKER" in os.environ:
         items.sort(key=_slowest_first)
+
+
+def _allow_other_last_digits(cell: Any) -> None:
+    """nbval passes every output, saved or new, through the cell's `sanitize` before it compares them."""
+    sanitize = cell.sanitize
+    cell.sanitize = lambda output: Printed(sanitize(output)) if isinstance(output, str) else output
 
 
 def _slowest_first(item: pytest.Item) -> tuple[int, int]:
