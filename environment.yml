@@ -28,7 +28,7 @@ dependencies:
   - scikit-learn>=1.6
   - scipy>=1.14
   - seaborn>=0.13
-  - sphinx>=8.2
+  - sphinx>=8.2.1
   - sphinx-book-theme>=1.4
   - threadpoolctl>=3.5
   - tqdm>=4.66
